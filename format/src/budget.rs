@@ -1,0 +1,59 @@
+//! Vectors that grow only within a memory budget, and fail instead of aborting.
+
+use crate::error::{Error, Result};
+use alloc::vec::Vec;
+use core::cell::Cell;
+
+/// Counts the bytes that vectors reserve. Nothing is given back, so callers reuse their vectors.
+#[derive(Debug)]
+pub struct Budget {
+    limit: usize,
+    used: Cell<usize>,
+    peak: Cell<usize>,
+}
+
+impl Budget {
+    /// A budget of `limit` bytes.
+    pub const fn new(limit: usize) -> Self {
+        Self { limit, used: Cell::new(0), peak: Cell::new(0) }
+    }
+
+    /// The most bytes held at once. A growing vector holds its old and its new buffer.
+    pub fn peak(&self) -> usize {
+        self.peak.get()
+    }
+
+    /// Appends one item.
+    #[inline]
+    pub fn push<T>(&self, items: &mut Vec<T>, item: T) -> Result<()> {
+        self.reserve(items, 1)?;
+        items.push(item);
+        Ok(())
+    }
+
+    /// Makes room for `more` items.
+    #[inline]
+    pub fn reserve<T>(&self, items: &mut Vec<T>, more: usize) -> Result<()> {
+        if items.capacity() - items.len() >= more { Ok(()) } else { self.grow(items, more) }
+    }
+
+    #[cold]
+    fn grow<T>(&self, items: &mut Vec<T>, more: usize) -> Result<()> {
+        let more = more.max(items.len() / 2).max(4);
+        self.charge(
+            items.capacity() * size_of::<T>(),
+            items.len().saturating_add(more).saturating_mul(size_of::<T>()),
+        )?;
+        items.try_reserve_exact(more).map_err(|_| Error::OutOfMemory)
+    }
+
+    fn charge(&self, old_bytes: usize, new_bytes: usize) -> Result<()> {
+        let held = self.used.get().saturating_add(new_bytes);
+        if held > self.limit {
+            return Err(Error::OutOfMemory);
+        }
+        self.peak.set(self.peak.get().max(held));
+        self.used.set(held.saturating_sub(old_bytes));
+        Ok(())
+    }
+}

@@ -1,0 +1,101 @@
+//! The two kinds of file. Both are magic bytes, a format version, contents, and the SHA-256 of all before it.
+
+use crate::error::{Error, Flaw, Result};
+use crate::limits::Limit;
+use crate::manifest::Manifest;
+use crate::pin::{Pin, digest};
+use alloc::vec::Vec;
+
+/// The format version that this release writes.
+pub const VERSION: u8 = 1;
+
+const BUNDLE_MAGIC: &[u8] = b"\x89PCC";
+const INSTALLED_MAGIC: &[u8] = b"\x89PCI";
+const FRAME_BYTES: usize = 4 + 1 + 32;
+
+/// What the producer sends and the checker reads.
+#[derive(Clone, Copy, Debug)]
+pub struct Bundle<'a> {
+    /// The source program.
+    pub program: &'a [u8],
+    /// The certificate.
+    pub certificate: &'a [u8],
+    /// The [`optimized_digest`] of the program that the certificate is claimed to yield.
+    pub optimized_digest: [u8; 32],
+}
+
+impl<'a> Bundle<'a> {
+    /// Checks the framing, and finds the sections.
+    pub fn read(file: &'a [u8]) -> Result<Self> {
+        let (manifest, sections) = Manifest::read(unseal(BUNDLE_MAGIC, file)?)?;
+        let (program, certificate) =
+            sections.split_at_checked(manifest.program_bytes as usize).ok_or(Flaw::Manifest)?;
+        Flaw::Manifest.unless(certificate.len() == manifest.certificate_bytes as usize)?;
+        Ok(Self { program, certificate, optimized_digest: manifest.optimized_digest })
+    }
+
+    /// The file.
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        let manifest = Manifest {
+            program_bytes: self.program.len() as u32,
+            certificate_bytes: self.certificate.len() as u32,
+            optimized_digest: self.optimized_digest,
+        };
+        seal(BUNDLE_MAGIC, &[&manifest.to_bytes()?, self.program, self.certificate])
+    }
+}
+
+/// The digest of an optimized program's encoding.
+pub fn optimized_digest(program: &[u8]) -> [u8; 32] {
+    digest(b"pcc optimized 1\0", program)
+}
+
+/// An optimized program that a checker accepted. Its digest detects damage, not forgery.
+#[derive(Clone, Copy, Debug)]
+pub struct Installed<'a> {
+    /// The pin of its source.
+    pub pin: Pin,
+    /// The optimized program.
+    pub program: &'a [u8],
+}
+
+impl<'a> Installed<'a> {
+    /// Checks the framing, and finds the program.
+    pub fn read(file: &'a [u8]) -> Result<Self> {
+        let (pin, program) = unseal(INSTALLED_MAGIC, file)?.split_first_chunk().ok_or(Flaw::Truncated)?;
+        Ok(Self { pin: Pin::from_bytes(*pin), program })
+    }
+
+    /// The file.
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        seal(INSTALLED_MAGIC, &[&self.pin.to_bytes(), self.program])
+    }
+}
+
+fn seal(magic: &[u8], contents: &[&[u8]]) -> Result<Vec<u8>> {
+    let length = FRAME_BYTES + contents.iter().map(|part| part.len()).sum::<usize>();
+    Limit::FileBytes.check(length)?;
+    let mut file = Vec::new();
+    file.try_reserve_exact(length).map_err(|_| Error::OutOfMemory)?;
+    file.extend_from_slice(magic);
+    file.push(VERSION);
+    contents.iter().for_each(|part| file.extend_from_slice(part));
+    file.extend_from_slice(&digest(&[], &file));
+    Ok(file)
+}
+
+/// The version is read before the digest, because a later format may end differently.
+fn unseal<'a>(magic: &[u8], file: &'a [u8]) -> Result<&'a [u8]> {
+    Limit::FileBytes.check(file.len())?;
+    let cut_short = if magic.starts_with(file) { Error::Damaged } else { Error::WrongMagic };
+    let (&version, rest) = file.strip_prefix(magic).and_then(<[u8]>::split_first).ok_or(cut_short)?;
+    if version > VERSION {
+        return Err(Error::NewerVersion(version));
+    }
+    match (rest.split_last_chunk::<32>(), file.split_last_chunk::<32>()) {
+        (Some((contents, trailer)), Some((sealed, _))) if version == VERSION && digest(&[], sealed) == *trailer => {
+            Ok(contents)
+        }
+        _ => Err(Error::Damaged),
+    }
+}

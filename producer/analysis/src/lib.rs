@@ -1,0 +1,1 @@
+//! Plans and certifies the removal of dead code; internal to pcc.

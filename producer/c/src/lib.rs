@@ -1,0 +1,1 @@
+//! Lowers C to pcc's core language; internal to pcc.

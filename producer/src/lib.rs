@@ -1,0 +1,1 @@
+//! Removes dead code from whilep and C programs, and certifies the result.

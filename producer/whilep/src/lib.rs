@@ -1,0 +1,1 @@
+//! Parses and prints whilep; internal to pcc.

@@ -1,0 +1,1 @@
+//! Runs programs that pcc's checker has verified.
