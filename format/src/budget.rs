@@ -1,4 +1,4 @@
-//! Vectors that grow only within a memory budget, and fail instead of aborting.
+//! Bounds on memory and work. Vectors grow only within the budget, and fail instead of aborting.
 
 use crate::error::{Error, Result};
 use alloc::vec::Vec;
@@ -10,12 +10,26 @@ pub struct Budget {
     limit: usize,
     used: Cell<usize>,
     peak: Cell<usize>,
+    work_left: Cell<u64>,
 }
 
 impl Budget {
     /// A budget of `limit` bytes.
     pub const fn new(limit: usize) -> Self {
-        Self { limit, used: Cell::new(0), peak: Cell::new(0) }
+        Self { limit, used: Cell::new(0), peak: Cell::new(0), work_left: Cell::new(u64::MAX) }
+    }
+
+    /// The same budget, with only `units` of work.
+    #[must_use]
+    pub const fn with_work(self, units: u64) -> Self {
+        Self { work_left: Cell::new(units), ..self }
+    }
+
+    /// Takes `units` of work.
+    #[inline]
+    pub fn spend(&self, units: usize) -> Result<()> {
+        self.work_left.set(self.work_left.get().checked_sub(units as u64).ok_or(Error::OutOfWork)?);
+        Ok(())
     }
 
     /// The most bytes held at once. A growing vector holds its old and its new buffer.

@@ -18,6 +18,8 @@ pub enum Error {
     Limit(Limit),
     /// The caller's memory budget, or the allocator, ran out.
     OutOfMemory,
+    /// Checking takes more work than the bundle's length allows.
+    OutOfWork,
 }
 
 /// The result of decoding.
@@ -90,6 +92,7 @@ impl fmt::Display for Error {
             Self::Malformed(flaw) => f.write_str(flaw.describe()),
             Self::Limit(limit) => write!(f, "more than {} {}", limit.max(), limit.noun()),
             Self::OutOfMemory => f.write_str("the memory budget ran out"),
+            Self::OutOfWork => f.write_str("checking takes more work than a bundle of this length is allowed"),
         }
     }
 }

@@ -29,6 +29,8 @@ pub enum Limit {
     Cells,
     /// Abstract cells whose type flows through calls.
     SharedCells,
+    /// Abstract addresses in one type.
+    Addresses,
     /// Removed stores held against paths at one point.
     HeldPaths,
 }
@@ -41,7 +43,7 @@ impl Limit {
             Self::SourceBytes => 64 << 20,
             Self::Procedures | Self::Variables => 1 << 20,
             Self::Parameters | Self::NameBytes => 255,
-            Self::Ports | Self::Operands | Self::Layouts => 65_535,
+            Self::Ports | Self::Operands | Self::Layouts | Self::Addresses => 65_535,
             Self::Nesting => 10_000,
             Self::Cells => 1 << 24,
             Self::LayoutNesting | Self::SharedCells | Self::HeldPaths => 64,
@@ -64,6 +66,7 @@ impl Limit {
             Self::LayoutNesting => "levels of nested arrays",
             Self::Cells => "abstract cells",
             Self::SharedCells => "shared cells",
+            Self::Addresses => "addresses in a type",
             Self::HeldPaths => "held stores",
         }
     }

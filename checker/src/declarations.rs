@@ -1,0 +1,241 @@
+//! Reads what the certificate declares: sites, cells, signatures, and the types in them. The rules verify it all.
+
+use crate::address::{ANYWHERE, Address, Set, Shape};
+use crate::pass::Pass;
+use crate::refusal::Result;
+use crate::types::{Mark, Type};
+use pcc_format::bytes::unzigzag;
+use pcc_format::error::Flaw;
+use pcc_format::instruction::Heap;
+use pcc_format::layout::Field;
+use pcc_format::limits::Limit;
+
+/// The blocks of one allocation statement. Site 0 is the pool, which any number of statements may share.
+#[derive(Clone, Copy)]
+pub struct Site {
+    pub first_cell: u32,
+    pub shape: Shape,
+    /// It makes at most one block in a run.
+    pub is_single: bool,
+    /// S' has none of its blocks.
+    pub is_removed: bool,
+    pub is_used: bool,
+}
+
+/// A global or an abstract cell of a site.
+#[derive(Clone, Copy)]
+pub struct Cell {
+    pub class: Class,
+    /// It stands for at most one cell or field of S, so a store can overwrite its type.
+    pub is_single: bool,
+    pub is_removed: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Class {
+    /// It has its program-wide type and mark at every point.
+    Fixed,
+    /// Its type changes from point to point, and only the main program touches it.
+    Private,
+    /// Its type changes too, and is within its program-wide type at calls and returns. This is its bit in [`Effects`].
+    Shared(u8),
+}
+
+/// What a procedure, with its callees, does to the shared cells.
+#[derive(Clone, Copy, Default)]
+pub struct Effects {
+    /// Those that it reads or writes in S.
+    pub touches: u64,
+    /// Those that must be fresh at the call.
+    pub reads: u64,
+    /// Those whose type it may change.
+    pub writes: u64,
+    /// Those of `writes` that it may store to, rather than only allocate.
+    pub stores: u64,
+    /// Those that it may leave stale.
+    pub leaves_stale: u64,
+    /// Those of `writes` that it may leave with their mark from before the call.
+    pub inherits: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Status {
+    Kept,
+    /// Only removed calls reach it.
+    Removed,
+    Unreachable,
+    /// Kept, with declared effects, so that it can be called before it is checked.
+    Recursive,
+}
+
+#[derive(Clone, Copy)]
+pub struct Signature {
+    pub effects: Effects,
+    /// Where its parameters' types, and then its result's, are in `Pass::signature_types`.
+    pub first_type: u32,
+    pub status: Status,
+    pub may_return: bool,
+    /// It has no loop, recursion, effect, kept release, or kept store to a fixed fresh cell.
+    pub is_removable: bool,
+    pub is_called: bool,
+}
+
+impl Pass<'_> {
+    pub fn declare_sites(&mut self) -> Result<()> {
+        self.add_cells(self.program.globals, true, false)?;
+        self.add_site(Shape::Layout(0), false, false)?;
+        for _ in 0..self.bits.number()? {
+            let number = u16::try_from(self.bits.number()?).map_err(|_| Flaw::OutOfRange)?;
+            let is_tuple = number > 0 && self.program.heap != Heap::Bytes;
+            let shape = if is_tuple { Shape::Tuple(number) } else { Shape::Layout(number) };
+            if self.program.heap == Heap::Paper {
+                // Each length, in rising order, has its first block and all the rest.
+                let previous = self.sites.iter().skip(1).next_back();
+                Flaw::OutOfRange.unless(is_tuple && previous.is_none_or(|site| site.shape < shape))?;
+                self.add_site(shape, true, false)?;
+                self.add_site(shape, false, false)?;
+            } else {
+                let (is_single, is_removed) = (self.bits.bit()?, self.bits.bit()?);
+                self.add_site(shape, is_single, is_removed)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_site(&mut self, shape: Shape, is_single: bool, is_removed: bool) -> Result<()> {
+        let site = Site { first_cell: self.cells.len() as u32, shape, is_single, is_removed, is_used: false };
+        self.budget.push(&mut self.sites, site)?;
+        let layout = match shape {
+            Shape::Tuple(fields) => return self.add_cells(fields.into(), is_single, is_removed),
+            Shape::Layout(layout) => layout.into(),
+        };
+        for index in 0..self.addresses.layouts.get(layout)?.1.len() {
+            let field = self.addresses.layouts.get(layout)?.1.get(index).ok_or(Flaw::Layout)?;
+            self.add_cells(field.cells.len() as u32, is_single && field.inner.is_none(), is_removed)?;
+        }
+        Ok(())
+    }
+
+    fn add_cells(&mut self, count: u32, is_single: bool, is_removed: bool) -> Result<()> {
+        let total = self.cells.len() + count as usize;
+        Limit::Cells.check(total)?;
+        // Each cell takes a bit or more of the certificate, so a short one cannot claim much memory.
+        Flaw::Truncated.unless(total / 8 <= self.certificate_bytes)?;
+        self.budget.reserve(&mut self.cells, count as usize)?;
+        self.cells.resize(total, Cell { class: Class::Fixed, is_single, is_removed });
+        Ok(())
+    }
+
+    /// Lists the cells that are not fixed, then gives a type to each that is not private.
+    pub fn declare_cells(&mut self) -> Result<()> {
+        self.state.resize(0, self.cells.len(), Type::NOTHING)?;
+        let mut next = 0_u32;
+        for _ in 0..self.bits.number()? {
+            let location = next.saturating_add(self.bits.number()?);
+            let cell = self.cells.get_mut(location as usize).ok_or(Flaw::OutOfRange)?;
+            cell.class = if self.bits.bit()? { Class::Shared(self.shared.len() as u8) } else { Class::Private };
+            if cell.class != Class::Private {
+                self.budget.push(&mut self.shared, (location, Type::NOTHING))?;
+                Limit::SharedCells.check(self.shared.len())?;
+            }
+            next = location + 1;
+        }
+        for location in 0..self.cells.len() as u32 {
+            match self.cell(location)?.class {
+                Class::Private => {}
+                Class::Fixed => self.read_type(Mark::Stale).and_then(|wide| self.state.initialize(location, wide))?,
+                Class::Shared(bit) => {
+                    let wide = self.read_type(Mark::Fresh)?;
+                    *self.shared.get_mut(usize::from(bit)).ok_or(Flaw::OutOfRange)? = (location, wide);
+                    self.state.initialize(location, wide.with_mark(Mark::Inherited))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn declare_signatures(&mut self) -> Result<()> {
+        let mut declared = Effects::default();
+        self.budget.reserve(&mut self.signatures, self.program.arities.len())?;
+        for &arity in self.program.arities {
+            let status = self.bits.choice(&[Status::Kept, Status::Removed, Status::Unreachable, Status::Recursive])?;
+            // The members of a recursive group share their effects, so only the first spells them out.
+            if status == Status::Recursive && self.bits.bit()? {
+                let mut mask = || self.bits.bits(self.shared.len());
+                let (touches, reads, writes, leaves_stale) = (mask()?, mask()?, mask()?, mask()?);
+                declared = Effects { touches, reads, writes, stores: writes, leaves_stale, inherits: writes };
+            }
+            let effects = if status == Status::Recursive { declared } else { Effects::default() };
+            let first_type = self.signature_types.len() as u32;
+            let signature =
+                Signature { effects, first_type, status, may_return: true, is_removable: false, is_called: false };
+            self.budget.push(&mut self.signatures, signature)?;
+            for _ in 0..if status == Status::Unreachable { 0 } else { u16::from(arity) + 1 } {
+                let declared = self.read_type(Mark::Stale)?;
+                self.budget.push(&mut self.signature_types, declared)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A type whose mark is at most `stalest`. One bit stands for the commonest: any integer, fresh.
+    pub fn read_type(&mut self, stalest: Mark) -> Result<Type> {
+        if !self.bits.bit()? {
+            return Ok(Type::ANY);
+        }
+        let mark = self.bits.choice(&[Mark::Fresh, Mark::Stale, Mark::Unknown, Mark::Inherited])?;
+        Flaw::OutOfRange.unless(mark <= stalest)?;
+        if mark == Mark::Unknown {
+            return Ok(Type::UNKNOWN);
+        }
+        let scalar = match self.bits.bits(2)? {
+            0 => Type::NOTHING,
+            1 => Type::NIL,
+            2 => Type::ANY,
+            _ => Type::int(self.bits.signed()?).or_nil_if(self.bits.bit()?),
+        };
+        let set = match self.bits.number()? {
+            0 => Set::EMPTY,
+            1 => self.read_set()?,
+            earlier => *self.declared_sets.iter().nth_back(earlier as usize - 2).ok_or(Flaw::OutOfRange)?,
+        };
+        let declared = scalar.with_set(set).with_mark(mark);
+        Flaw::NonMinimal.unless(declared != Type::ANY)?;
+        Ok(declared)
+    }
+
+    fn read_set(&mut self) -> Result<Set> {
+        let start = self.addresses.len();
+        for count in 0..=self.bits.number()? as usize {
+            let address = self.read_address()?;
+            self.addresses.add(start, address)?;
+            Flaw::UnusedEntry.unless(self.addresses.len() == start + count + 1)?;
+        }
+        let set = self.addresses.finish(start)?;
+        self.budget.push(&mut self.declared_sets, set)?;
+        Ok(set)
+    }
+
+    /// A site, the arrays entered within it, and an offset.
+    fn read_address(&mut self) -> Result<Address> {
+        self.latest_site = self.bits.near(self.latest_site)?;
+        let Site { mut first_cell, mut shape, .. } =
+            *self.sites.get(self.latest_site as usize).ok_or(Flaw::OutOfRange)?;
+        let mut offsets = ANYWHERE + 1..=i32::MAX;
+        while let Shape::Layout(layout) = shape {
+            let (layout, fields) = self.addresses.layouts.get(layout.into())?;
+            offsets = 0..=layout.stride as i32 - 1;
+            if matches!(fields, [Field { inner: None, .. }]) || !self.bits.bit()? {
+                break;
+            }
+            let field = fields.get(self.bits.number()? as usize).ok_or(Flaw::OutOfRange)?;
+            (first_cell, shape) = (first_cell + field.cells.start, Shape::Layout(field.inner.ok_or(Flaw::OutOfRange)?));
+        }
+        let offset = match if *offsets.end() == 0 { 0 } else { self.bits.wide()? } {
+            0 => Some(0),
+            1 => Some(ANYWHERE),
+            code => i32::try_from(unzigzag(code - 1)).ok().filter(|offset| offsets.contains(offset)),
+        };
+        Ok(Address { first_cell, shape, offset: offset.ok_or(Flaw::OutOfRange)? })
+    }
+}

@@ -1,0 +1,140 @@
+//! Why a bundle was not accepted.
+
+use core::fmt;
+use pcc_format::Pin;
+use pcc_format::error::{Error, Flaw};
+
+macro_rules! conditions {
+    ($($name:ident $code:literal $reason:literal,)*) => {
+        /// A premise of a rule, named for how it is broken.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Broken { $($name,)* }
+
+        impl Broken {
+            fn code_and_reason(self) -> (&'static str, &'static str) {
+                match self { $(Self::$name => ($code, $reason),)* }
+            }
+        }
+    };
+}
+
+conditions! {
+    StaleOperand "stale-operand" "an operand that steers or shows the run depends on removed code",
+    StaleOutput "stale-output" "an output, or a cell that it reaches, depends on removed code",
+    StaleRead "stale-read" "it reads a cell that depends on removed code",
+    UnknownVariable "unknown-variable" "it reads a variable that the certificate gives no type",
+    EffectRemoved "effect-removed" "an effect is removed",
+    JumpRemoved "jump-removed" "a jump is removed, but not what it leaves",
+    LoopRemoved "loop-removed" "a loop that may be entered is removed",
+    CallRemoved "call-removed" "a call is removed that may loop, recurse, have an effect or write a needed cell",
+    GuardNotConstant "guard-not-constant" "the guard can go the way that the certificate rules out",
+    Leak "leak" "a block that is still allocated would not be released",
+    SiteMismatch "site-mismatch" "the allocation is not what the certificate says of its site",
+    PaperHeap "paper-heap" "no allocation or dispose may be removed on the paper's heap",
+    CellType "cell-type" "a cell gets a value, or staleness, that its program-wide type does not allow",
+    PrivateCell "private-cell" "a procedure touches a cell that the certificate reserves for the main program",
+    Invariant "invariant" "the way back to the loop's head breaks its invariant",
+    Signature "signature" "an argument, result or effect breaks the procedure's signature",
+    ProcedureRemoved "procedure-removed" "a removed procedure is called",
+    NoPath "no-path" "staleness is held against an address that is not a variable plus a literal",
+    WrongRule "wrong-rule" "the certificate's rule does not apply to this statement",
+}
+
+impl Broken {
+    /// Fails unless the premise holds.
+    #[inline]
+    pub fn unless(self, holds: bool) -> Result<()> {
+        if holds { Ok(()) } else { Err(Failure::Rule(self)) }
+    }
+}
+
+/// What stops the pass.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Failure {
+    Format(Error),
+    Rule(Broken),
+}
+
+pub type Result<T> = core::result::Result<T, Failure>;
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Format(error)
+    }
+}
+
+impl From<Flaw> for Failure {
+    fn from(flaw: Flaw) -> Self {
+        Self::Format(flaw.into())
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Cause {
+    Format(Error),
+    PinMismatch { expected: Pin, found: Pin },
+    Rule { broken: Broken, rule: &'static str, statement: u32 },
+    OptimizedMismatch,
+}
+
+/// A bundle that was rejected, or that reached a limit before any verdict. `Display` gives the reason.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Refusal(Cause);
+
+impl Refusal {
+    /// A stable name for the cause, such as `damaged`, `pin-mismatch` or `stale-operand`.
+    pub fn code(&self) -> &'static str {
+        match self.0 {
+            Cause::Format(Error::WrongMagic) => "not-a-bundle",
+            Cause::Format(Error::Damaged) => "damaged",
+            Cause::Format(Error::NewerVersion(_)) => "newer-version",
+            Cause::Format(Error::Malformed(_)) => "malformed",
+            Cause::Format(Error::Limit(_)) => "size-limit",
+            Cause::Format(Error::OutOfMemory) => "memory-limit",
+            Cause::Format(Error::OutOfWork) => "work-limit",
+            Cause::PinMismatch { .. } => "pin-mismatch",
+            Cause::Rule { broken, .. } => broken.code_and_reason().0,
+            Cause::OptimizedMismatch => "optimized-mismatch",
+        }
+    }
+
+    /// Whether a limit was reached, so that the bundle is neither accepted nor known to be bad.
+    pub fn is_limit(&self) -> bool {
+        matches!(self.0, Cause::Format(Error::Limit(_) | Error::OutOfMemory | Error::OutOfWork))
+    }
+
+    /// The statement at which, or right after which, a rule failed, counting from 1 in the bundle's order.
+    pub fn statement(&self) -> Option<u32> {
+        match self.0 {
+            Cause::Rule { statement, .. } if statement > 0 => Some(statement),
+            _ => None,
+        }
+    }
+}
+
+impl From<Cause> for Refusal {
+    fn from(cause: Cause) -> Self {
+        Self(cause)
+    }
+}
+
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        Self(Cause::Format(error))
+    }
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Cause::Format(error) => error.fmt(f),
+            Cause::PinMismatch { expected, found } => write!(f, "expected pin {expected}, but the source has {found}"),
+            Cause::Rule { broken, rule, statement } => {
+                write!(f, "rule `{rule}` fails at statement {statement}: {}", broken.code_and_reason().1)
+            }
+            Cause::OptimizedMismatch => f.write_str("the optimized program does not match the manifest's digest"),
+        }
+    }
+}
+
+impl core::error::Error for Refusal {}

@@ -1,0 +1,105 @@
+//! Making and releasing blocks.
+//!
+//! A removed allocation leaves no cell stale: its block is not in S', and every address of it is stale.
+
+use super::locations::Write;
+use super::paths::Path;
+use crate::address::{Address, Set, Shape};
+use crate::pass::Pass;
+use crate::refusal::{Broken, Result};
+use crate::types::{Mark, Type};
+use pcc_format::certificate::Tag;
+use pcc_format::error::Flaw;
+use pcc_format::instruction::{Heap, Var};
+
+impl Pass<'_> {
+    /// Rule `cons`: kept, a zeroed or stale operand makes its cell stale, or that is held against its path;
+    /// removed, the target is stale.
+    pub fn cons(&mut self, to: Var, fields: u32, tag: Tag) -> Result<()> {
+        let (shape, removed) = (Shape::Tuple(fields as u16), tag.removes());
+        let pointer = match self.program.heap {
+            Heap::Paper => self.paper_sites(shape, removed)?,
+            _ => self.next_site(shape, true, removed)?,
+        };
+        self.assign_to(to, Type::NOTHING.with_set(pointer).stale_if(removed), removed)?;
+        let mut is_changed = false;
+        for field in 0..fields as usize {
+            let path = Path { variable: Some(self.location(to)), pointer, offset: field as i32, width: Some(1) };
+            let is_zeroed = self.zero(field, tag)?;
+            let is_held = is_zeroed && self.bits.bit()?;
+            if is_held {
+                self.hold(path)?;
+            }
+            let value = self.passed_on(field, removed || is_zeroed)?;
+            self.initialize(path, if removed || is_held { value.with_mark(Mark::Fresh) } else { value })?;
+            is_changed |= is_zeroed;
+        }
+        Ok(Flaw::UnusedEntry.unless(is_changed == (tag == Tag::Zero))?)
+    }
+
+    /// Rule `alloc`: kept, the size is fresh; removed, the target is stale.
+    pub fn alloc(&mut self, to: Var, layout: u32, removed: bool) -> Result<()> {
+        self.require_fresh(0, removed)?;
+        let stride = self.addresses.layouts.get(layout)?.0.stride;
+        let is_one_element = self.operand(0)?.value.constant().is_some_and(|size| size <= stride.into());
+        let pointer = self.next_site(Shape::Layout(layout as u16), is_one_element, removed)?;
+        let zero = if self.program.heap == Heap::Bytes { Type::ANY } else { Type::int(0) };
+        self.initialize(Path { variable: None, pointer, offset: 0, width: None }, zero)?;
+        self.assign_to(to, Type::NOTHING.with_set(pointer).stale_if(removed), removed)
+    }
+
+    /// Rule `release`, for `dispose` of the cell at `offset` and for `free`: kept, the address is fresh; removed,
+    /// every site that it may name is removed, so nothing leaks.
+    pub fn release(&mut self, offset: Option<i32>, removed: bool) -> Result<()> {
+        Broken::PaperHeap.unless(!removed || self.program.heap != Heap::Paper)?;
+        self.require_fresh(0, removed)?;
+        self.is_removable &= removed;
+        let path = self.path(0, offset.unwrap_or(0), offset.map(|_| 1))?;
+        self.budget.spend(path.pointer.indices().len())?;
+        for address in self.addresses.members(path.pointer)? {
+            Broken::Leak.unless(!removed || self.cell(address.first_cell)?.is_removed)?;
+        }
+        self.clear_paths(path);
+        Ok(())
+    }
+
+    fn initialize(&mut self, path: Path, value: Type) -> Result<()> {
+        self.touched.clear();
+        self.find_cells(path)?;
+        self.write_touched(value, Write::Widen, true)
+    }
+
+    /// The address of a new block: of the pool, or of the next declared site, which must fit the statement.
+    /// A single site's statement stands in the main program outside every loop.
+    fn next_site(&mut self, shape: Shape, is_one_element: bool, removed: bool) -> Result<Set> {
+        if self.bits.bit()? {
+            return self.start_of(0);
+        }
+        self.sites_allocated += 1;
+        let runs_once = self.is_in_main() && !self.is_in_loop()?;
+        let site = self.sites.get(self.sites_allocated).ok_or(Flaw::OutOfRange)?;
+        Broken::SiteMismatch.unless(site.shape == shape)?;
+        Broken::SiteMismatch.unless(!site.is_removed || removed)?;
+        Broken::SiteMismatch.unless(!site.is_single || (runs_once && is_one_element))?;
+        self.start_of(self.sites_allocated)
+    }
+
+    /// On the paper's heap a `cons` may take the first block of its length, and any other once that was taken.
+    fn paper_sites(&mut self, shape: Shape, removed: bool) -> Result<Set> {
+        Broken::PaperHeap.unless(!removed)?;
+        let index = 1 + self.sites.get(1..).unwrap_or_default().partition_point(|site| site.shape < shape);
+        let site = *self.sites.get(index).ok_or(Flaw::OutOfRange)?;
+        Broken::SiteMismatch.unless(site.shape == shape)?;
+        let was_taken = self.state.get(site.first_cell)?.is_any();
+        let (first, rest) = (self.start_of(index)?, self.start_of(index + 1)?);
+        self.addresses.union(first, if was_taken { rest } else { Set::EMPTY })
+    }
+
+    fn start_of(&mut self, site: usize) -> Result<Set> {
+        let site = self.sites.get_mut(site).ok_or(Flaw::OutOfRange)?;
+        site.is_used = true;
+        let start = self.addresses.len();
+        self.addresses.add(start, Address { first_cell: site.first_cell, shape: site.shape, offset: 0 })?;
+        self.addresses.finish(start)
+    }
+}

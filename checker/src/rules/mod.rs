@@ -1,0 +1,146 @@
+//! The rules, one function each, named as in the manual's table.
+//!
+//! Each keeps this true: on a run in which S has not aborted, S' is at the matching point, has shown the same, and
+//! has a subset of S's blocks with the same cells left; and every location holds what its type says.
+
+mod allocation;
+mod control;
+mod locations;
+mod memory;
+mod paths;
+mod procedures;
+
+pub use control::Frame;
+pub use paths::Path;
+
+use crate::expression::Operand;
+use crate::pass::Pass;
+use crate::refusal::{Broken, Result};
+use crate::types::Type;
+use pcc_format::certificate::Tag;
+use pcc_format::error::Flaw;
+use pcc_format::instruction::{Op, Term, Var};
+
+impl Pass<'_> {
+    #[inline(always)]
+    pub fn apply_rule(&mut self, op: Op, tag: Tag, data_bytes: u32) -> Result<()> {
+        Broken::WrongRule.unless(match tag {
+            Tag::Keep | Tag::Remove => true,
+            Tag::Zero => matches!(op, Op::Cons { .. } | Op::Call { .. } | Op::Return),
+            Tag::Hold => matches!(op, Op::Store { .. }),
+            Tag::KeepTrue | Tag::RemoveTrue => op == Op::If,
+            Tag::KeepFalse => matches!(op, Op::If | Op::Assert),
+            Tag::RemoveFalse => matches!(op, Op::If | Op::Loop),
+        })?;
+        let removed = tag.removes();
+        match op {
+            Op::Assign(to) => self.assign(to, removed),
+            Op::Load { to, offset, access } => self.load(to, offset, access, removed),
+            Op::Store { offset, access, volatile } => self.store(offset, access, volatile, tag),
+            Op::Fill { volatile } => self.fill(None, volatile, removed),
+            Op::Data { .. } => self.fill(Some(data_bytes), false, removed),
+            Op::Copy => self.copy(removed),
+            Op::Size(to) => self.size(to, removed),
+            Op::Cons { to, fields } => self.cons(to, fields, tag),
+            Op::Alloc { to, layout } => self.alloc(to, layout, removed),
+            Op::Dispose { offset } => self.release(Some(offset), removed),
+            Op::Free => self.release(None, removed),
+            Op::If => self.branch(tag),
+            Op::Loop => self.head_of_loop(tag),
+            Op::Block => self.block(removed),
+            Op::Break(depth) => self.jump(depth, false, removed),
+            Op::Continue(depth) => self.jump(depth, true, removed),
+            Op::Call { to, procedure } => self.call(to, procedure, tag),
+            Op::Return => self.return_value(tag),
+            Op::Print | Op::Putc | Op::PutError | Op::Getc(_) | Op::Assert | Op::Exit => self.effect(op, tag),
+            Op::Else | Op::While | Op::End => Err(Flaw::Structure.into()),
+        }
+    }
+
+    /// Rule `assign`: the target is stale if the statement is removed or the operand is stale.
+    #[inline(always)]
+    fn assign(&mut self, to: Var, removed: bool) -> Result<()> {
+        let value = self.passed_on(0, removed)?;
+        self.assign_to(to, value, removed)
+    }
+
+    /// Rule `effect`: it is kept, and its operand is fresh.
+    fn effect(&mut self, op: Op, tag: Tag) -> Result<()> {
+        self.keep_effect(tag.removes())?;
+        self.require_fresh_operands(false)?;
+        match op {
+            Op::Getc(to) => self.assign_to(to, Type::ANY, false)?,
+            Op::Exit => self.is_reachable = false,
+            Op::Assert => self.is_reachable = self.guard(tag.guard())?.0,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn keep_effect(&mut self, removed: bool) -> Result<()> {
+        self.is_removable = false;
+        Broken::EffectRemoved.unless(!removed)
+    }
+
+    #[inline(always)]
+    fn operand(&self, index: usize) -> Result<Operand> {
+        Ok(*self.operands.get(index).ok_or(Flaw::OperandCount)?)
+    }
+
+    /// An operand's type as its destination gets it: stale if S' leaves the operand out.
+    #[inline(always)]
+    fn passed_on(&mut self, index: usize, is_left_out: bool) -> Result<Type> {
+        let operand = self.operand(index)?;
+        self.effects.reads |= if is_left_out { 0 } else { operand.relies_on };
+        Ok(operand.value.stale_if(is_left_out))
+    }
+
+    /// Unless the statement is removed, this operand steers or shows the run.
+    #[inline(always)]
+    fn require_fresh(&mut self, index: usize, removed: bool) -> Result<()> {
+        Broken::StaleOperand.unless(removed || self.passed_on(index, false)?.is_fresh())
+    }
+
+    fn require_fresh_operands(&mut self, removed: bool) -> Result<()> {
+        (0..self.operands.len()).try_for_each(|index| self.require_fresh(index, removed))
+    }
+
+    /// Under [`Tag::Zero`], reads whether an operand is zeroed, and if so writes 0 in its place.
+    #[inline(always)]
+    fn zero(&mut self, index: usize, tag: Tag) -> Result<bool> {
+        if tag != Tag::Zero || !self.bits.bit()? {
+            return Ok(false);
+        }
+        let (operand, next) = (self.operand(index)?, self.operands.get(index + 1));
+        let bytes = operand.start as usize..next.map_or(self.op_start, |next| next.start as usize);
+        let is_zero_already = bytes.len() == 1 && operand.variable.is_none() && operand.value == Type::int(0);
+        Flaw::UnusedEntry.unless(!is_zero_already)?;
+        Term::Int(0).write(self.output.cut(bytes)?);
+        Ok(true)
+    }
+}
+
+/// The rule that the current instruction is under, as the manual's table names it.
+pub fn rule_name(pass: &Pass<'_>) -> &'static str {
+    match pass.op {
+        Op::Assign(_) => "assign",
+        Op::Load { .. } => "load",
+        Op::Store { .. } => "store",
+        Op::Fill { .. } | Op::Data { .. } => "fill",
+        Op::Copy => "copy",
+        Op::Size(_) => "size",
+        Op::Cons { .. } => "cons",
+        Op::Alloc { .. } => "alloc",
+        Op::Dispose { .. } | Op::Free => "release",
+        Op::If | Op::Else => "branch",
+        Op::Loop | Op::While => "loop",
+        Op::Block => "block",
+        Op::Break(_) | Op::Continue(_) => "jump",
+        Op::Call { .. } => "call",
+        Op::Return => "return",
+        Op::Print | Op::Putc | Op::PutError | Op::Getc(_) | Op::Assert | Op::Exit => "effect",
+        Op::End if pass.depth > 1 => "loop",
+        Op::End if pass.is_in_main() => "program",
+        Op::End => "procedure",
+    }
+}

@@ -1,0 +1,216 @@
+//! Procedures, calls and the main program. Each procedure is checked once, against its signature.
+
+use super::locations::Write;
+use super::paths::Path;
+use crate::declarations::{Effects, Signature, Status};
+use crate::pass::Pass;
+use crate::refusal::{Broken, Result};
+use crate::types::{Mark, Type};
+use pcc_format::certificate::Tag;
+use pcc_format::error::Flaw;
+use pcc_format::instruction::{Op, Var};
+
+impl Pass<'_> {
+    /// Rule `procedure`: parameters have their declared types, and shared cells their program-wide ones, inherited.
+    /// Locals are unknown, but for those whose initial 0 the certificate asks for.
+    pub fn begin_procedure(&mut self, locals: u32) -> Result<()> {
+        self.state.resize(self.cells.len(), locals as usize, Type::UNKNOWN)?;
+        (self.effects, self.is_removable, self.may_return) = (Effects::default(), true, false);
+        let status = self.signatures.get(self.procedure).map_or(Status::Kept, |signature| signature.status);
+        self.is_reachable = status != Status::Unreachable;
+        self.held.clear();
+        self.open(false, status == Status::Removed)?;
+        if !self.is_reachable {
+            return Ok(());
+        }
+        let parameters = self.program.arities.get(self.procedure).map_or(0, |&arity| arity.into());
+        for index in 0..parameters {
+            self.state.initialize(self.location(Var::Local(index)), self.signature_type(self.procedure, index)?)?;
+        }
+        let mut next = self.location(Var::Local(parameters));
+        while self.bits.bit()? {
+            let location = next.saturating_add(self.bits.number()?);
+            self.state.initialize(location, self.as_stored(Type::int(0)))?;
+            next = location + 1;
+        }
+        if self.is_in_main() { self.begin_program() } else { Ok(()) }
+    }
+
+    /// Rule `program`, at the start: there are no blocks, globals are 0, and inputs are any integers.
+    fn begin_program(&mut self) -> Result<()> {
+        for &(location, _) in &self.shared {
+            self.state.initialize(location, Type::NOTHING)?;
+        }
+        for global in 0..self.program.globals {
+            self.write_cell(global, Type::int(0), Write::Strong, false)?;
+        }
+        self.program.inputs.into_iter().try_for_each(|(_, input)| self.assign_to(input, Type::ANY, false))
+    }
+
+    /// Rule `program`, at the end: the outputs are fresh, and so is every cell of every block that they reach.
+    fn end_program(&mut self) -> Result<()> {
+        self.settle_paths(None)?;
+        self.touched.clear();
+        for (_, output) in self.program.outputs {
+            let location = self.location(output);
+            self.budget.push(&mut self.touched, location)?;
+        }
+        while let Some(location) = self.touched.pop() {
+            let value = self.state.get(location)?;
+            Broken::StaleOutput.unless(value.is_fresh())?;
+            // Nothing follows, so emptying the type is how a location is visited only once.
+            self.state.initialize(location, Type::NOTHING)?;
+            self.find_cells(Path { variable: None, pointer: value.set, offset: 0, width: None })?;
+        }
+        Ok(())
+    }
+
+    /// Rule `procedure`, at the end: a recursive one stays within its declared effects; any other's are derived.
+    pub fn end_procedure(&mut self) -> Result<()> {
+        match self.is_reachable {
+            true if self.is_in_main() => self.end_program()?,
+            true => self.leave_procedure(Type::int(0))?,
+            false => {}
+        }
+        self.leave_frame()?;
+        let Some(signature) = self.signatures.get_mut(self.procedure) else { return Ok(()) };
+        let (done, declared) = (self.effects, signature.effects);
+        if signature.status != Status::Recursive {
+            (signature.effects, signature.is_removable, signature.may_return) =
+                (done, self.is_removable, self.may_return);
+            return Ok(());
+        }
+        Broken::Signature.unless(done.touches & !declared.touches == 0)?;
+        Broken::Signature.unless(done.reads & !declared.reads == 0)?;
+        Broken::Signature.unless(done.writes & !declared.writes == 0)?;
+        Broken::Signature.unless(done.leaves_stale & !declared.leaves_stale == 0)
+    }
+
+    /// Rule `return`: it is removed only with its procedure. A zeroed result is stale.
+    pub fn return_value(&mut self, tag: Tag) -> Result<()> {
+        Broken::JumpRemoved.unless(!tag.removes() || self.signature(self.procedure)?.status == Status::Removed)?;
+        let is_zeroed = self.zero(0, tag)?;
+        Flaw::UnusedEntry.unless(is_zeroed == (tag == Tag::Zero))?;
+        let result = self.passed_on(0, tag != Tag::Keep)?;
+        self.leave_procedure(result)
+    }
+
+    /// The result is within the signature, and each shared cell within its program-wide type.
+    fn leave_procedure(&mut self, result: Type) -> Result<()> {
+        self.settle_paths(None)?;
+        let declared = self.result_type(self.procedure)?;
+        Broken::Signature.unless(result.is_within(declared, &mut self.addresses)?)?;
+        // A cell that is not written yet keeps the caller's mark on this way out.
+        self.effects.inherits |= !self.effects.writes;
+        for bit in bits(self.effects.writes) {
+            match self.shared_within_type(bit)?.mark {
+                Mark::Fresh => {}
+                Mark::Inherited => self.effects.inherits |= 1 << bit,
+                Mark::Stale | Mark::Unknown => self.effects.leaves_stale |= 1 << bit,
+            }
+        }
+        (self.may_return, self.is_reachable) = (true, false);
+        Ok(())
+    }
+
+    /// Rule `call`: the arguments are within the signature, where a zeroed one is stale, and the callee was checked
+    /// earlier or declares its effects. Kept, the callee is kept; removed, the callee is removable.
+    pub fn call(&mut self, to: Option<Var>, procedure: u32, tag: Tag) -> Result<()> {
+        let (index, removed) = (procedure as usize, tag.removes());
+        let callee = self.signature(index)?;
+        Broken::ProcedureRemoved.unless(callee.status != Status::Unreachable)?;
+        Broken::ProcedureRemoved.unless(removed || callee.status != Status::Removed)?;
+        Broken::Signature.unless(index < self.procedure || callee.status == Status::Recursive)?;
+        Broken::CallRemoved.unless(!removed || callee.is_removable)?;
+        self.is_removable &= callee.is_removable;
+        self.signatures.get_mut(index).ok_or(Flaw::OutOfRange)?.is_called |=
+            !removed || callee.status == Status::Removed;
+        let mut is_changed = false;
+        for argument in 0..self.operands.len() {
+            let is_zeroed = self.zero(argument, tag)?;
+            let value = self.passed_on(argument, removed || is_zeroed)?;
+            let value = if removed { value.with_mark(Mark::Fresh) } else { value };
+            Broken::Signature
+                .unless(value.is_within(self.signature_type(index, argument as u32)?, &mut self.addresses)?)?;
+            is_changed |= is_zeroed;
+        }
+        let drops_result = tag == Tag::Zero && to.is_some() && self.bits.bit()?;
+        if drops_result {
+            Op::Call { to: None, procedure }.write(&[], self.output.cut(self.op_start..self.bytes.end)?);
+        }
+        Flaw::UnusedEntry.unless((is_changed || drops_result) == (tag == Tag::Zero))?;
+        self.settle_paths(None)?;
+        self.apply_effects(callee.effects, removed)?;
+        self.is_reachable = callee.may_return;
+        match to {
+            Some(to) if callee.may_return => {
+                let is_left_out = removed || drops_result;
+                self.assign_to(to, self.result_type(index)?.stale_if(is_left_out), is_left_out)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// What the callee touches is within its program-wide type. Kept, what it reads is fresh, and what it leaves
+    /// stale becomes stale; removed, all that it stores to is stale.
+    fn apply_effects(&mut self, callee: Effects, removed: bool) -> Result<()> {
+        self.effects.touches |= callee.touches;
+        self.effects.writes |= callee.writes;
+        self.effects.stores |= callee.stores;
+        for bit in bits(callee.touches | callee.reads | callee.writes) {
+            let has = |mask: u64| mask >> bit & 1 == 1;
+            let before = self.shared_within_type(bit)?.mark;
+            if !removed && has(callee.reads) && before != Mark::Fresh {
+                Broken::StaleRead.unless(before == Mark::Inherited && !self.is_in_main())?;
+                self.effects.reads |= 1 << bit;
+            }
+            if has(callee.writes) {
+                let mark = if removed || has(callee.inherits) { before } else { Mark::Fresh };
+                let is_stale = has(if removed { callee.stores } else { callee.leaves_stale });
+                let (location, wide) = self.shared_cell(bit)?;
+                self.state.set(location, wide.with_mark(mark).stale_if(is_stale))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The current type of a shared cell, once its value is found to be within its program-wide type.
+    fn shared_within_type(&mut self, bit: u32) -> Result<Type> {
+        self.budget.spend(1)?;
+        let (location, wide) = self.shared_cell(bit)?;
+        let now = self.state.get(location)?;
+        Broken::CellType.unless(now.with_mark(Mark::Fresh).is_within(wide, &mut self.addresses)?)?;
+        Ok(now)
+    }
+
+    fn shared_cell(&self, bit: u32) -> Result<(u32, Type)> {
+        Ok(*self.shared.get(bit as usize).ok_or(Flaw::OutOfRange)?)
+    }
+
+    fn signature(&self, procedure: usize) -> Result<Signature> {
+        Ok(*self.signatures.get(procedure).ok_or(Flaw::OutOfRange)?)
+    }
+
+    fn signature_type(&self, procedure: usize, index: u32) -> Result<Type> {
+        let first = self.signature(procedure)?.first_type;
+        Ok(*self.signature_types.get((first + index) as usize).ok_or(Flaw::OutOfRange)?)
+    }
+
+    fn result_type(&self, procedure: usize) -> Result<Type> {
+        self.signature_type(procedure, self.program.arities.get(procedure).map_or(0, |&arity| arity.into()))
+    }
+
+    /// A kept procedure has a kept call, and a removed one a removed call.
+    pub fn are_procedures_called(&self) -> bool {
+        self.signatures.iter().all(|signature| signature.is_called || signature.status == Status::Unreachable)
+    }
+}
+
+/// The places of the 1 bits.
+fn bits(mut mask: u64) -> impl Iterator<Item = u32> {
+    core::iter::from_fn(move || {
+        let lowest = (mask != 0).then(|| mask.trailing_zeros())?;
+        mask &= mask - 1;
+        Some(lowest)
+    })
+}
