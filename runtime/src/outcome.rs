@@ -1,0 +1,141 @@
+//! How a run ended.
+
+use crate::{Interrupt, Limit};
+use alloc::vec::Vec;
+use core::fmt;
+
+/// The result of a run.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// How it ended.
+    pub status: Status,
+    /// The statements executed, one that aborted included. A `while` counts once per test.
+    pub steps: u64,
+    /// The most cells held at once, or bytes for a C program.
+    pub peak_cells: u64,
+    /// With [`Status::Ok`], the values of [`Program::outputs`](crate::Program::outputs).
+    pub outputs: Vec<Value>,
+    /// The blocks that the outputs reach, numbered in the order first met: outputs first, then block by block.
+    /// A disposed cell is `None`, and a block that has ended is empty.
+    pub blocks: Vec<Vec<Option<Value>>>,
+}
+
+/// The way that a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// A whilep program reached its end.
+    Ok,
+    /// A C program ended with this status.
+    Exit(u8),
+    /// A statement aborted.
+    Abort {
+        /// Why it did.
+        cause: Cause,
+        /// Which it was, counting the statements of the program that ran from 1.
+        statement: u32,
+    },
+    /// A limit was reached.
+    Limit(Limit),
+    /// The host ended the run.
+    Interrupted,
+}
+
+/// A value of a program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Value {
+    /// `nil`
+    Nil,
+    /// An integer.
+    Int(i64),
+    /// An address.
+    Address {
+        /// In an [`Outcome`], an index into its `blocks`.
+        block: u64,
+        /// The distance from the block's start, which may lie outside it.
+        offset: i32,
+    },
+}
+
+/// Why a statement aborted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cause {
+    /// An address was needed, and the value is `nil` or an integer.
+    NotAnAddress,
+    /// An integer was needed, and the value is `nil` or an address.
+    NotAnInteger,
+    /// The address lies outside its block or array.
+    OutOfBounds,
+    /// The block has ended.
+    Ended,
+    /// The cell was disposed.
+    Disposed,
+    /// The start of a block was needed, and the address has another offset.
+    NotABlockStart,
+    /// A size or count is negative.
+    NegativeSize,
+    /// Bytes of an address were read as a number.
+    AddressBytes,
+    /// An address was stored at an offset that is no multiple of 8.
+    Misaligned,
+    /// An `assert` failed.
+    Assertion,
+}
+
+impl Cause {
+    /// A short name that stays the same in every release.
+    pub const fn code(self) -> &'static str {
+        self.texts().0
+    }
+
+    const fn texts(self) -> (&'static str, &'static str) {
+        match self {
+            Self::NotAnAddress => ("not-an-address", "the value is not an address"),
+            Self::NotAnInteger => ("not-an-integer", "the value is not an integer"),
+            Self::OutOfBounds => ("out-of-bounds", "the address is out of bounds"),
+            Self::Ended => ("ended", "the block was freed or has no cell left"),
+            Self::Disposed => ("disposed", "the cell was disposed"),
+            Self::NotABlockStart => ("not-a-block-start", "the address is not the start of its block"),
+            Self::NegativeSize => ("negative-size", "the size is negative"),
+            Self::AddressBytes => ("address-bytes", "bytes of an address are read as a number"),
+            Self::Misaligned => ("misaligned", "an address is stored at an offset that is not a multiple of 8"),
+            Self::Assertion => ("assertion", "the assertion failed"),
+        }
+    }
+}
+
+impl fmt::Display for Cause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.texts().1)
+    }
+}
+
+/// Why the machine stops: a [`Status`] that does not know its statement yet.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Stop {
+    End,
+    Exit(u8),
+    Abort(Cause),
+    Limit(Limit),
+    Interrupted,
+}
+
+impl From<Cause> for Stop {
+    fn from(cause: Cause) -> Self {
+        Self::Abort(cause)
+    }
+}
+
+impl From<Limit> for Stop {
+    fn from(limit: Limit) -> Self {
+        Self::Limit(limit)
+    }
+}
+
+impl From<Interrupt> for Stop {
+    fn from(_: Interrupt) -> Self {
+        Self::Interrupted
+    }
+}
