@@ -12,12 +12,14 @@
 //! assert_eq!(program.statement_count(), 1);
 //! ```
 
+mod decode;
 mod encode;
 mod expr;
 mod link;
 mod program;
 mod source;
 
+pub use decode::{NOT_UTF8, decode};
 pub use expr::Expr;
 pub use pcc_format::instruction::{Access, Heap, Op, Term, Var};
 pub use pcc_format::operator::{Binary, FloatBinary, FloatUnary, Unary};
