@@ -14,6 +14,11 @@ impl Expr {
         Self(smallvec![term])
     }
 
+    /// The expression with these terms in postfix order.
+    pub fn from_terms(terms: &[Term]) -> Self {
+        Self(SmallVec::from_slice(terms))
+    }
+
     /// An integer literal.
     pub fn int(value: i64) -> Self {
         Self::leaf(Term::Int(value))

@@ -20,12 +20,12 @@ impl<'a> Iterator for Lexer<'a> {
 
     /// Adds a `;` after `}`, and drops any before `else`.
     fn next(&mut self) -> Option<Self::Item> {
-        let next = self.ahead.take().or_else(|| self.scan())?;
+        let next = self.ahead.take().or_else(|| self.next_written())?;
         let separator = match next {
             Ok(semicolon @ (_, Token::Semicolon, _)) => {
-                self.ahead = self.scan();
+                self.ahead = self.next_written();
                 while let Some(Ok((_, Token::Semicolon, _))) = self.ahead {
-                    self.ahead = self.scan();
+                    self.ahead = self.next_written();
                 }
                 semicolon
             }
@@ -49,7 +49,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// The next token as it is written.
-    pub fn scan(&mut self) -> Option<Result<Spanned<'a>, Diagnostic>> {
+    pub fn next_written(&mut self) -> Option<Result<Spanned<'a>, Diagnostic>> {
         loop {
             let start = self.at;
             let first = self.text[start..].chars().next()?;

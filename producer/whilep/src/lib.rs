@@ -22,7 +22,10 @@ mod scope;
 mod syntax_error;
 mod token;
 
-lalrpop_util::lalrpop_mod!(#[allow(clippy::all, missing_docs)] grammar);
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, missing_docs)]
+    grammar
+);
 
 use pcc_ir::{Diagnostic, Program, Sources};
 pub use print::{Names, Printed, print, print_with_lines};

@@ -34,9 +34,9 @@ impl<'a> Situation<'a> {
     fn new(text: &'a str, found: Option<Spanned<'a>>, expected: Vec<&'a str>) -> Self {
         let mut situation = Self { text, expected, found, previous: None, next: None, open_brackets: Vec::new() };
         let mut lexer = Lexer::new(text);
-        while let Some(Ok(spanned @ (start, token, _))) = lexer.scan() {
+        while let Some(Ok(spanned @ (start, token, _))) = lexer.next_written() {
             if found.is_some_and(|found| start >= found.0) {
-                situation.next = lexer.scan().and_then(Result::ok).map(|next| next.1);
+                situation.next = lexer.next_written().and_then(Result::ok).map(|next| next.1);
                 break;
             }
             match token {
@@ -119,8 +119,10 @@ impl<'a> Situation<'a> {
             _ => format!("`{terminal}`"),
         };
         let after_expression = self.expects("product");
-        let wanted = ["then", "do", "while", "name", "number", "string", "@word", "{", "(", "[", ":", ",", ";", ")", "]", "}"];
-        let wanted = wanted.into_iter().filter(|&terminal| self.expects(terminal) && !(after_expression && terminal == "("));
+        let wanted =
+            ["then", "do", "while", "name", "number", "string", "@word", "{", "(", "[", ":", ",", ";", ")", "]", "}"];
+        let wanted =
+            wanted.into_iter().filter(|&terminal| self.expects(terminal) && !(after_expression && terminal == "("));
         let mut wanted: Vec<String> = wanted.map(words).collect();
         match wanted.pop() {
             None => "the end of the file".into(),
@@ -141,11 +143,15 @@ impl<'a> Situation<'a> {
             }
             (_, Token::Becomes) if self.previous.as_ref().is_some_and(is_keyword) => as_name(self.previous?),
             (_, _) if is_keyword(&found) && self.next == Some(Token::Becomes) => as_name(found),
-            (_, Token::Becomes) if self.expects("then") || self.expects("do") => "`:=` assigns; compare with `=`".into(),
+            (_, Token::Becomes) if self.expects("then") || self.expects("do") => {
+                "`:=` assigns; compare with `=`".into()
+            }
             (Some(Token::Var) | Some(Token::Name(_)), Token::Becomes) if self.expects(",") && after_statement => {
                 "a declaration only lists names; assign in a statement of its own".into()
             }
-            (_, Token::Else) => "this `else` has no `if`; if its `then` has several statements, put them in `{ }`".into(),
+            (_, Token::Else) => {
+                "this `else` has no `if`; if its `then` has several statements, put them in `{ }`".into()
+            }
             (_, Token::Input | Token::Output | Token::Global | Token::Proc) if self.expects("skip") => {
                 "it belongs at the top level, outside every `{ }`".into()
             }

@@ -222,7 +222,8 @@ impl<'a> Printer<'a> {
 fn never_assigned(program: &Program, index: usize) -> Vec<Var> {
     let procedure = &program.procedures[index];
     let mut is_declared = vec![false; procedure.locals.len()];
-    let mut declare = |var| matches!(var, Var::Local(index) if !std::mem::replace(&mut is_declared[index as usize], true));
+    let mut declare =
+        |var| matches!(var, Var::Local(index) if !std::mem::replace(&mut is_declared[index as usize], true));
     let ports = program.inputs.iter().chain(&program.outputs).filter(|_| index == program.procedures.len() - 1);
     let targets = procedure.body.iter().filter_map(|stmt| stmt.op.target());
     (0..procedure.parameters).map(Var::Local).chain(ports.copied()).chain(targets).for_each(|var| _ = declare(var));
