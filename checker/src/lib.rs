@@ -23,6 +23,9 @@
 extern crate alloc;
 
 mod address;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod declarations;
 mod expression;
 mod output;

@@ -5,7 +5,12 @@
 #![forbid(unsafe_code)]
 
 extern crate alloc;
+#[cfg(feature = "cli")]
+extern crate std;
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod effects;
 mod float;
 mod heap;

@@ -59,7 +59,7 @@ impl Translator {
             }
             Term::Window(length) => {
                 let address = self.pop()?;
-                let small_sum = |sum: &Inst| sum.code == Code::AddK && sum.constant() == sum.imm.into();
+                let small_sum = |sum: &Inst| sum.code == Code::AddK && sum.constant() == i64::from(sum.imm);
                 let (b, imm) = match self.take_producer(address, small_sum) {
                     Some(sum) => (sum.b, sum.imm),
                     None => (self.register(address, 0)?, 0),
