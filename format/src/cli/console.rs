@@ -1,9 +1,8 @@
 //! Standard output and standard error.
 
 use clap::ColorChoice;
-use serde_json::Value;
 use std::io::{self, ErrorKind, IsTerminal, Write};
-use std::string::{String, ToString};
+use std::string::String;
 use std::sync::OnceLock;
 use std::{env, format};
 
@@ -73,9 +72,9 @@ impl Console {
     }
 
     /// Prints one object on one line.
-    pub fn print_json(&self, object: &Value) {
+    pub fn print_json(&self, object: &impl serde::Serialize) {
         let mut line = String::new();
-        for character in object.to_string().chars() {
+        for character in serde_json::to_string(object).unwrap_or_default().chars() {
             // JSON allows some characters in strings that a terminal would obey.
             if steers_terminal(character) {
                 line += &format!("\\u{:04x}", u32::from(character));

@@ -1,0 +1,57 @@
+//! The `pcc-produce` command. It is not a stable interface.
+
+mod depfile;
+pub(crate) mod diagnostics;
+mod forge;
+mod outputs;
+mod pin;
+mod produce;
+mod report;
+mod run;
+pub(crate) mod sources;
+
+use pcc_format::cli::clap::{self, Parser, Subcommand};
+use std::process::ExitCode;
+
+const EXAMPLES: &str = "\
+Examples:
+  pcc-produce sensor.c filter.c -I include -o sensor.pcc
+  pcc-produce *.wp --out-dir bundles
+  pcc-produce --paper example.wp --live y
+  pcc-produce pin sensor.c > audited.pins
+
+Exit codes:
+  0  done
+  1  the source has errors
+  2  the call is wrong, or a file cannot be read or written
+  3  a limit was reached
+  4  run: the program aborted
+  5  run: a C program ended with a status other than 0";
+
+/// Remove dead code from whilep or C, and write a bundle that proves the result equivalent
+#[derive(Parser)]
+#[command(name = "pcc-produce", version, propagate_version = true, after_help = EXAMPLES)]
+#[command(arg_required_else_help = true, args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
+struct Args {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    produce: produce::Args,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Pin(pin::Args),
+    Run(run::Args),
+    Forge(forge::Args),
+}
+
+/// Does what the command line says.
+pub fn main() -> ExitCode {
+    pcc_format::cli::main(|args: Args, console| match args.command {
+        None => produce::run(&args.produce, console),
+        Some(Command::Pin(args)) => pin::run(&args, console),
+        Some(Command::Run(args)) => run::run(&args, console),
+        Some(Command::Forge(args)) => forge::run(&args, console),
+    })
+}

@@ -1,0 +1,88 @@
+//! The report for people.
+
+use super::{Report, action_name};
+use crate::cli::diagnostics::{self, MOST_SHOWN};
+use crate::cli::produce::Job;
+use crate::place::Places;
+use annotate_snippets::Level;
+use pcc_format::cli::{Console, Tone, is_standard_stream, printable};
+use pcc_ir::Span;
+use std::io;
+
+/// The most characters of a statement that are quoted.
+const QUOTE_LENGTH: usize = 48;
+
+impl Report {
+    /// Warnings go to standard error, and so does the rest if the bundle has standard output.
+    pub fn print(&self, job: &Job<'_>, is_verbose: bool, console: &Console) {
+        let most = if is_verbose { usize::MAX } else { MOST_SHOWN };
+        self.print_warnings(most, console);
+        for notice in &self.notices {
+            console.labelled(Tone::Warning, "notice", &format!("{}: {notice}", job.unit.paths[0].display()));
+        }
+        if is_standard_stream(&job.bundle) {
+            console.write_error(self.change_list(most) + &self.summary(job, "verified"));
+        } else {
+            let verified = console.paint(&io::stdout(), Tone::Good, "verified");
+            console.write(self.change_list(most) + &self.summary(job, &verified));
+        }
+    }
+
+    fn print_warnings(&self, most: usize, console: &Console) {
+        let wipes = self.changes.wipes.iter().map(|&span| (Level::WARNING, self.wipe_warning(), span));
+        let faults = self.changes.faults.iter().map(|fault| {
+            let (level, fate) = match fault.is_corrected {
+                true => (Level::NOTE.with_name("corrected"), "is removed"),
+                false => (Level::WARNING, "stays"),
+            };
+            (level, format!("this aborts whenever it is reached, and {fate}: {}", fault.reason), fault.span)
+        });
+        for (level, message, span) in wipes.chain(faults).take(most) {
+            diagnostics::print(level, &message, &self.sources, span, console);
+        }
+        if let more @ 1.. = (self.changes.wipes.len() + self.changes.faults.len()).saturating_sub(most) {
+            console.warn(&format!("{more} more; --verbose lists all"));
+        }
+    }
+
+    fn change_list(&self, most: usize) -> String {
+        let mut places = Places::new(&self.sources);
+        let rows = self.changes.changes.iter().take(most).map(|change| {
+            let action = if change.is_partial { "trimmed" } else { action_name(change.action) };
+            let place = printable(&format!("{}:", places.of(change.span)));
+            (place, action, self.quote(change.span), change.rule.name())
+        });
+        let rows: Vec<_> = rows.collect();
+        let place_width = rows.iter().map(|row| row.0.chars().count()).max().unwrap_or(0);
+        let quote_width = rows.iter().map(|row| row.2.chars().count()).max().unwrap_or(0);
+        let mut text = String::new();
+        for (place, action, quote, rule) in rows {
+            text += &format!("{place:place_width$} {action:7}  {quote:quote_width$}  ({rule})\n");
+        }
+        if let more @ 1.. = self.changes.changes.len().saturating_sub(most) {
+            text += &format!("and {more} more; --verbose lists all\n");
+        }
+        text
+    }
+
+    /// The start of a statement, on one line.
+    fn quote(&self, span: Span) -> String {
+        let text = self.sources.file(span).text.get(span.start as usize..span.end as usize).unwrap_or_default();
+        let words = text.split_whitespace().flat_map(|word| std::iter::once(' ').chain(word.chars()));
+        let mut start: Vec<char> = words.skip(1).take(QUOTE_LENGTH + 1).collect();
+        if start.len() > QUOTE_LENGTH {
+            start.splice(QUOTE_LENGTH - 1.., ['…']);
+        }
+        printable(&String::from_iter(start))
+    }
+
+    fn summary(&self, job: &Job<'_>, verified: &str) -> String {
+        let Self { pin, bundle_bytes, program_bytes, certificate_bytes, .. } = self;
+        let (kept, all) = (self.changes.statements_kept, self.changes.statements);
+        let [bundle, name] = [job.bundle.as_os_str(), job.unit.name].map(|name| printable(&name.to_string_lossy()));
+        format!(
+            "{bundle}: {verified}; {kept} of {all} statements kept; \
+             {bundle_bytes} bytes (program {program_bytes}, certificate {certificate_bytes})\n{pin}  {name}\n"
+        )
+    }
+}

@@ -1,0 +1,47 @@
+//! From a source to its bundle.
+
+use crate::{Error, Source};
+use pcc_analysis::Optimization;
+use pcc_ir::{Diagnostic, Heap, Op, Span};
+
+pub(crate) const SHOWS_NOTHING: &str = "the program shows nothing, so all of it is dead: \
+                                        declare an `output`, or name the variables that matter with `--live`";
+
+/// A bundle that the checker has accepted.
+#[derive(Clone, Debug)]
+pub struct Produced<'a> {
+    pub(crate) source: &'a Source,
+    pub(crate) optimization: Optimization,
+}
+
+impl Source {
+    /// Removes the dead code and certifies the result. The same source always gives the same bytes.
+    ///
+    /// It fails if the program has no output and no effect, or is beyond the checker's limits.
+    pub fn produce(&self) -> Result<Produced<'_>, Error> {
+        if self.shows_nothing() {
+            return Err(Error::invalid(self.sources.clone(), vec![Diagnostic::new(Span::default(), SHOWS_NOTHING)]));
+        }
+        Ok(Produced { source: self, optimization: pcc_analysis::optimize(&self.program)? })
+    }
+
+    /// A program on the byte heap always shows its status.
+    pub(crate) fn shows_nothing(&self) -> bool {
+        let is_effect =
+            |op| matches!(op, Op::Print | Op::Putc | Op::Getc(_) | Op::Assert | Op::Store { volatile: true, .. });
+        let program = &self.program;
+        program.heap != Heap::Bytes && program.outputs.is_empty() && !program.stmts().any(|stmt| is_effect(stmt.op))
+    }
+}
+
+impl Produced<'_> {
+    /// The bytes to send to the device.
+    pub fn bundle(&self) -> &[u8] {
+        &self.optimization.bundle
+    }
+
+    /// The optimized program as whilep, for people to read. The device derives its own copy from the bundle.
+    pub fn optimized_text(&self) -> String {
+        pcc_whilep::print(&self.optimization.plan.apply(&self.source.program))
+    }
+}

@@ -1,0 +1,140 @@
+//! From files to a linked program.
+
+use crate::Error;
+use pcc_format::Pin;
+use pcc_format::cli::{Failure, is_standard_stream, read_file};
+use pcc_format::limits::Limit;
+use pcc_ir::{Diagnostic, Program, SourceFile, Sources, Span};
+use std::path::{Path, PathBuf};
+use std::{fs, panic, thread};
+
+/// The C front end recurses on its input, within a limit on nesting. Only the pages that it touches cost memory.
+const C_STACK_BYTES: usize = 1 << 30;
+
+/// What a source is written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Language {
+    /// whilep, in one file.
+    Whilep,
+    /// C, in one file or several.
+    C,
+}
+
+/// How sources are read. Start from [`Options::default`] and set the fields that matter.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// By default a file that ends in `.c` is C, and any other is whilep.
+    pub language: Option<Language>,
+    /// whilep: selects the paper's language, heap and rules.
+    pub paper: bool,
+    /// whilep: unless empty, stands in for the `input` declarations.
+    pub input: Vec<String>,
+    /// whilep: unless empty, stands in for the `output` declarations.
+    pub live: Vec<String>,
+    /// C: where `#include` looks before the built-in headers.
+    pub include_dirs: Vec<PathBuf>,
+    /// C: macros, each `NAME`, `NAME=VALUE` or `NAME(ARGS)=VALUE`.
+    pub defines: Vec<String>,
+}
+
+impl Options {
+    fn language_of(&self, path: &Path) -> Language {
+        let ends_in_c = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("c"));
+        self.language.unwrap_or(if ends_in_c { Language::C } else { Language::Whilep })
+    }
+}
+
+/// A program without errors.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub(crate) program: Program,
+    pub(crate) sources: Sources,
+}
+
+impl Source {
+    /// Reads one whilep file, or links C files into one program. The path `-` is standard input.
+    pub fn read(paths: &[impl AsRef<Path>], options: &Options) -> Result<Self, Error> {
+        let paths: Vec<PathBuf> = paths.iter().map(|path| path.as_ref().into()).collect();
+        match (&paths[..], paths.iter().find(|path| options.language_of(path) == Language::Whilep)) {
+            ([], _) => Err(Failure::usage("name a source").into()),
+            (_, None) => Self::link_c(&paths, options),
+            ([_], Some(path)) => Self::parse_whilep(read_text(path)?, options),
+            (_, Some(path)) => {
+                let reason = format!("only C files link into one program, and {} is whilep", path.display());
+                Err(Failure::usage(reason).into())
+            }
+        }
+    }
+
+    /// Parses whilep text. Errors call it `name`.
+    pub fn from_whilep(name: &str, text: &str, options: &Options) -> Result<Self, Error> {
+        Self::parse_whilep(decode(name, text.as_bytes())?, options)
+    }
+
+    /// The pin that an auditor hands to devices. It takes no analysis.
+    pub fn pin(&self) -> Pin {
+        self.program.pin()
+    }
+
+    /// Every file that was read, headers included.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        let own = self.sources.files.iter().filter(|file| !file.is_builtin);
+        own.map(|file| Path::new(&file.name)).filter(|path| path.is_file())
+    }
+
+    fn parse_whilep(file: SourceFile, options: &Options) -> Result<Self, Error> {
+        let Options { paper, input, live, .. } = options.clone();
+        let sources = Sources { files: vec![file] };
+        Self::new(pcc_whilep::parse(&sources, &pcc_whilep::Options { paper, input, live }), sources)
+    }
+
+    fn link_c(paths: &[PathBuf], options: &Options) -> Result<Self, Error> {
+        let Options { paper, input, live, include_dirs, defines, .. } = options.clone();
+        let whilep_flags = [("--paper", paper), ("--input", !input.is_empty()), ("--live", !live.is_empty())];
+        if let Some((flag, _)) = whilep_flags.into_iter().find(|&(_, is_given)| is_given) {
+            return Err(Failure::usage(format!("{flag} is for whilep, and {} is C", paths[0].display())).into());
+        }
+        let mut options = pcc_c::Options { include_dirs, defines, ..pcc_c::Options::default() };
+        for path in paths {
+            if is_standard_stream(path) {
+                options.stdin = Some(read_text(path)?.text);
+            } else if !fs::metadata(path).is_ok_and(|file| !file.is_file() && !file.is_dir()) {
+                // A file that cannot be read is no error in the source. A pipe is spared: it can be read only once.
+                read_file(path, 0)?;
+            }
+        }
+        let mut sources = Sources::default();
+        let lowered = on_large_stack(|| pcc_c::lower(paths, &options, &mut sources))?;
+        Self::new(lowered, sources)
+    }
+
+    fn new(program: Result<Program, Vec<Diagnostic>>, sources: Sources) -> Result<Self, Error> {
+        match program {
+            Ok(program) => Ok(Self { program, sources }),
+            Err(errors) => Err(Error::invalid(sources, errors)),
+        }
+    }
+}
+
+fn read_text(path: &Path) -> Result<SourceFile, Error> {
+    decode(&path.to_string_lossy(), &read_file(path, Limit::SourceBytes.max())?)
+}
+
+fn decode(name: &str, bytes: &[u8]) -> Result<SourceFile, Error> {
+    pcc_ir::decode(name, bytes).map_err(|cause| {
+        let sources = Sources { files: vec![SourceFile::new(name, "")] };
+        Error::invalid(sources, vec![Diagnostic::new(Span::default(), cause)])
+    })
+}
+
+fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Failure> {
+    thread::scope(|scope| match thread::Builder::new().stack_size(C_STACK_BYTES).spawn_scoped(scope, work) {
+        Ok(thread) => Ok(thread.join().unwrap_or_else(|panic| panic::resume_unwind(panic))),
+        Err(error) => {
+            let reason = format!("cannot reserve {} MiB of address space to read C: {error}", C_STACK_BYTES >> 20);
+            Err(Failure { code: "no-thread", reason })
+        }
+    })
+}
