@@ -1,38 +1,41 @@
 //! Shows the pass, step by step, to `pcc-produce explain`. It decides nothing, and devices are built without it.
+//!
+//! A location is a number: the globals come first, then the sites' cells, then the current procedure's locals.
 
-use crate::address::{ANYWHERE, Set, Shape};
+use crate::address::{ANYWHERE, Address, Set, Shape};
+use crate::declarations::Class;
 use crate::pass::{self, Pass};
 use crate::refusal::Refusal;
 use crate::rules::rule_name;
 use crate::types::Mark;
 use alloc::vec::Vec;
+use core::ops::Range;
 use pcc_format::certificate::Tag;
-use pcc_format::instruction::{Op, Var};
+use pcc_format::instruction::Op;
 
-/// A place that has a type.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Location {
-    /// A global, or a local of the current procedure.
-    Var(Var),
-    /// A cell, counted within its site. Site 0 is the pool. On the paper's heap, each length has an odd site for its
-    /// first block and the next for the rest.
-    #[allow(missing_docs)]
-    Cell { site: u32, cell: u32 },
+/// An allocation site. Site 0 is the pool. On the paper's heap, each length has an odd site for its first block, and
+/// the next for the rest.
+#[derive(Clone, Debug)]
+pub struct Site {
+    /// Its cells' locations.
+    pub cells: Range<u32>,
+    /// Its layout, unless it is a `cons`.
+    pub layout: Option<u32>,
+    /// Whether it makes at most one block in a run.
+    pub is_single: bool,
 }
 
 /// An abstract address.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Pointee {
     /// Its site.
-    pub site: u32,
-    /// The first cell of its region, counted within the site: 0 unless it points into an inner array.
-    pub first_cell: u32,
-    /// Its offset in the region, if that is known.
-    pub offset: Option<i32>,
+    pub site: usize,
+    /// The cell that it names, if that is known.
+    pub cell: Option<u32>,
 }
 
 /// What a location may hold in the source, and whether the optimized program agrees.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub struct Contents {
     /// The addresses that it may be.
     pub points_to: Vec<Pointee>,
@@ -42,84 +45,128 @@ pub struct Contents {
     pub is_any: bool,
     /// Whether it may be `nil`.
     pub may_be_nil: bool,
-    /// Whether the optimized program may disagree on it.
-    pub is_stale: bool,
 }
 
 /// The pass at the start of a procedure, or just after an instruction.
-pub struct Step<'a, 'b>(&'a Pass<'b>);
+pub struct Step<'a, 'b> {
+    pass: &'a Pass<'b>,
+    sites_allocated_before: usize,
+}
 
 /// Runs the pass, and shows `observe` the start of each procedure and then each of its instructions, markers and
 /// unreachable ones included. An empty certificate has no steps.
-pub fn trace(program: &[u8], certificate: &[u8], mut observe: impl FnMut(Step<'_, '_>)) -> Result<(), Refusal> {
+pub fn trace(program: &[u8], certificate: &[u8], mut observe: impl FnMut(&Step<'_, '_>)) -> Result<(), Refusal> {
     let budget = crate::budget(program, certificate, usize::MAX);
-    pass::derive(program, certificate, &budget, |pass| observe(Step(pass))).map(drop)
+    let mut allocated = 0;
+    let show = |pass: &Pass<'_>| {
+        observe(&Step { pass, sites_allocated_before: core::mem::replace(&mut allocated, pass.sites_allocated) });
+    };
+    pass::derive(program, certificate, &budget, show).map(drop)
 }
 
 impl Step<'_, '_> {
     /// The instruction. The start of a procedure has [`Op::End`].
     pub fn op(&self) -> Op {
-        self.0.op
+        self.pass.op
     }
 
     /// The name of its rule in the manual.
     pub fn rule(&self) -> &'static str {
-        rule_name(self.0)
+        rule_name(self.pass)
     }
 
     /// What the certificate says of it; `None` for a marker or an unreachable instruction.
     pub fn tag(&self) -> Option<Tag> {
-        self.0.tag
+        self.pass.tag
     }
 
-    /// Whether the point after it is reachable. If not, the types mean nothing.
+    /// Whether the point after it is reachable.
     pub fn is_reachable(&self) -> bool {
-        self.0.is_reachable
+        self.pass.is_reachable
     }
 
-    /// Each site's number of cells, and whether it is a `cons`.
-    pub fn sites(&self) -> impl Iterator<Item = (u32, bool)> + '_ {
-        let ends = self.0.sites.iter().skip(1).map(|site| site.first_cell).chain([self.0.cells.len() as u32]);
-        self.0.sites.iter().zip(ends).map(|(site, end)| (end - site.first_cell, matches!(site.shape, Shape::Tuple(_))))
-    }
-
-    /// The type of a location, unless the certificate gives it none.
-    pub fn contents(&self, location: Location) -> Option<Contents> {
-        let index = match location {
-            Location::Var(var) => self.0.location(var),
-            Location::Cell { site, cell } => self.0.sites.get(site as usize)?.first_cell + cell,
-        };
-        let value = self.0.state.get(index).ok().filter(|value| value.mark != Mark::Unknown)?;
-        Some(Contents {
-            points_to: self.pointees(value.set),
-            constant: value.constant(),
-            is_any: value.is_any(),
-            may_be_nil: value.may_be_nil(),
-            is_stale: value.mark == Mark::Stale,
-        })
-    }
-
-    /// The cells that the instruction may access at `offset` from an operand; no width stands for any.
-    pub fn cells(&self, operand: usize, offset: i32, width: Option<u32>) -> Vec<Location> {
-        let all = &self.0.addresses;
-        let set = self.0.operands.get(operand).map_or(Set::EMPTY, |operand| operand.value.set);
-        let extent = |&address| all.locate(all.moved(address, Some(offset.into()), 1).ok()?, width).ok();
-        let cells = all.members(set).unwrap_or_default().iter().filter_map(extent).flat_map(|extent| extent.cells);
-        cells.map(|cell| self.in_site(cell)).map(|(site, cell)| Location::Cell { site, cell }).collect()
-    }
-
-    fn pointees(&self, set: Set) -> Vec<Pointee> {
-        let members = self.0.addresses.members(set).unwrap_or_default().iter();
-        members
-            .map(|address| {
-                (self.in_site(address.first_cell), Some(address.offset).filter(|&offset| offset != ANYWHERE))
-            })
-            .map(|((site, first_cell), offset)| Pointee { site, first_cell, offset })
+    /// All sites, in the order of their cells.
+    pub fn sites(&self) -> Vec<Site> {
+        let ends = self.pass.sites.iter().skip(1).map(|site| site.first_cell).chain([self.pass.cells.len() as u32]);
+        let layout = |shape| if let Shape::Layout(layout) = shape { Some(u32::from(layout)) } else { None };
+        (self.pass.sites.iter().zip(ends))
+            .map(|(site, end)| Site { cells: site.first_cell..end, layout: layout(site.shape), is_single: site.is_single })
             .collect()
     }
 
-    fn in_site(&self, cell: u32) -> (u32, u32) {
-        let site = self.0.sites.partition_point(|site| site.first_cell <= cell).saturating_sub(1);
-        (site as u32, self.0.sites.get(site).map_or(0, |site| cell - site.first_cell))
+    /// Whether the certificate gives a global or a cell one type for the whole program.
+    pub fn is_fixed(&self, location: u32) -> bool {
+        self.pass.cell(location).is_ok_and(|cell| cell.class == Class::Fixed)
+    }
+
+    /// Whether the optimized program may disagree with the source on a location.
+    pub fn is_stale(&self, location: u32) -> bool {
+        self.pass.state.get(location).is_ok_and(|value| value.mark >= Mark::Stale)
+    }
+
+    /// The type of a location, unless the certificate gives it none.
+    pub fn contents(&self, location: u32) -> Option<Contents> {
+        let value = self.pass.state.get(location).ok().filter(|value| value.mark != Mark::Unknown)?;
+        let mut points_to: Vec<_> = self.members(value.set).iter().map(|&address| self.pointee(address)).collect();
+        points_to.dedup();
+        Some(Contents { points_to, constant: value.constant(), is_any: value.is_any(), may_be_nil: value.may_be_nil() })
+    }
+
+    /// An operand's value, if it can be only one integer.
+    pub fn constant(&self, operand: usize) -> Option<i64> {
+        self.pass.operands.get(operand)?.value.constant()
+    }
+
+    /// The cells that may lie at `offset` from an operand, where no width stands for any; and whether a store there
+    /// surely overwrites all that they stand for.
+    pub fn cells(&self, operand: usize, offset: i32, width: Option<u32>) -> (Vec<u32>, bool) {
+        let all = &self.pass.addresses;
+        let extent = |&address| all.locate(all.moved(address, Some(offset.into()), 1).ok()?, width).ok();
+        let extents = || self.addresses_of(operand).iter().filter_map(extent);
+        let cells: Vec<u32> = extents().flat_map(|extent| extent.cells).collect();
+        let is_lone_single = matches!(*cells, [cell] if self.pass.cell(cell).is_ok_and(|cell| cell.is_single));
+        (cells, is_lone_single && extents().all(|extent| extent.is_exact || extent.cells.is_empty()))
+    }
+
+    /// For a `@copy` whose addresses all lie alike, so that it keeps fields apart: how many it may read from.
+    pub fn alike_sources(&self) -> Option<usize> {
+        let (targets, sources) = (self.addresses_of(0), self.addresses_of(1));
+        let first = sources.first().filter(|first| first.offset != ANYWHERE)?;
+        let is_alike = |other: &Address| (other.shape, other.offset) == (first.shape, first.offset);
+        sources.iter().chain(targets).all(is_alike).then_some(sources.len())
+    }
+
+    /// The sites that the new block of a `cons` or `alloc` may belong to.
+    pub fn allocated(&self) -> Vec<usize> {
+        match self.pass.op {
+            Op::Cons { .. } => self.pass.touched.iter().map(|&cell| self.site_of(cell)).collect(),
+            _ if self.pass.sites_allocated == self.sites_allocated_before => alloc::vec![0],
+            _ => alloc::vec![self.pass.sites_allocated],
+        }
+    }
+
+    /// The globals and cells that a procedure overwrites on every way to its end.
+    pub fn overwritten_by(&self, procedure: u32) -> Vec<u32> {
+        let effects = self.pass.signatures.get(procedure as usize).map(|signature| signature.effects);
+        let mask = effects.map_or(0, |effects| effects.writes & !effects.inherits);
+        let shared = self.pass.shared.iter().enumerate();
+        shared.filter(|(bit, _)| mask >> bit & 1 == 1).map(|(_, &(location, _))| location).collect()
+    }
+
+    fn addresses_of(&self, operand: usize) -> &[Address] {
+        self.members(self.pass.operands.get(operand).map_or(Set::EMPTY, |operand| operand.value.set))
+    }
+
+    fn members(&self, set: Set) -> &[Address] {
+        self.pass.addresses.members(set).unwrap_or_default()
+    }
+
+    fn pointee(&self, address: Address) -> Pointee {
+        let cells = self.pass.addresses.locate(address, Some(1)).map_or(0..0, |extent| extent.cells);
+        Pointee { site: self.site_of(address.first_cell), cell: (cells.len() == 1).then_some(cells.start) }
+    }
+
+    fn site_of(&self, cell: u32) -> usize {
+        self.pass.sites.partition_point(|site| site.first_cell <= cell).saturating_sub(1)
     }
 }
