@@ -17,6 +17,7 @@ mod changes;
 #[doc(hidden)]
 pub mod cli;
 mod error;
+mod explain;
 mod place;
 mod produce;
 mod source;

@@ -1,13 +1,14 @@
 //! `pcc-produce forge`
 
+use super::line::{Line, parse_line};
 use super::outputs::{Outputs, check_bundle_path};
 use super::sources::SourceArgs;
 use crate::Source;
 use pcc_format::cli::serde_json::json;
-use pcc_format::cli::{Console, Exit, Failure, clap, is_same_file, is_standard_stream, printable};
+use pcc_format::cli::{Console, Exit, Failure, clap, is_standard_stream, printable};
 use pcc_ir::{Heap, Op, Span};
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,19 +30,6 @@ pub struct Args {
     output: PathBuf,
     #[command(flatten)]
     source: SourceArgs,
-}
-
-#[derive(Clone, Debug)]
-struct Line {
-    file: Option<PathBuf>,
-    number: usize,
-}
-
-fn parse_line(text: &str) -> Result<Line, &'static str> {
-    let (file, number) =
-        text.rsplit_once(':').map_or((None, text), |(file, number)| (Some(file.trim().into()), number));
-    let number = number.trim().parse().ok().filter(|&number| number > 0);
-    Ok(Line { file, number: number.ok_or("expected LINE or FILE:LINE, with lines counted from 1")? })
 }
 
 pub fn run(args: &Args, console: &Console) -> Result<Exit, Failure> {
@@ -74,15 +62,7 @@ pub fn run(args: &Args, console: &Console) -> Result<Exit, Failure> {
 /// The indices of what the first statement on `line` lowers to.
 fn first_statement(source: &Source, line: &Line) -> Result<Vec<usize>, Failure> {
     let files = &source.sources.files;
-    let index = match &line.file {
-        None => 0,
-        Some(path) => {
-            let position =
-                |is_meant: &dyn Fn(&Path) -> bool| files.iter().position(|file| is_meant(file.name.as_ref()));
-            let found = position(&|name| is_same_file(name, path)).or_else(|| position(&|name| name.ends_with(path)));
-            found.ok_or_else(|| Failure::usage(format!("{} is no part of the program", path.display())))?
-        }
-    };
+    let index = line.file_index(&source.sources)?;
     let bytes = line_bytes(&files[index].text, line.number).unwrap_or_default();
     // In C a labelled block is the front end's own, not a statement of the source.
     let counts = |op: Op| op.is_statement() || op == Op::Block && source.program.heap != Heap::Bytes;

@@ -3,7 +3,8 @@
 mod depfile;
 pub(crate) mod diagnostics;
 mod forge;
-mod outputs;
+pub(crate) mod line;
+pub(crate) mod outputs;
 mod pin;
 mod produce;
 mod report;
@@ -44,6 +45,7 @@ enum Command {
     Pin(pin::Args),
     Run(run::Args),
     Forge(forge::Args),
+    Explain(crate::explain::Args),
 }
 
 /// Does what the command line says.
@@ -53,5 +55,6 @@ pub fn main() -> ExitCode {
         Some(Command::Pin(args)) => pin::run(&args, console),
         Some(Command::Run(args)) => run::run(&args, console),
         Some(Command::Forge(args)) => forge::run(&args, console),
+        Some(Command::Explain(args)) => crate::explain::run(&args, console),
     })
 }

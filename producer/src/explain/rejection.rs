@@ -1,0 +1,116 @@
+//! Turns the checker's verdict on a bundle into source lines.
+
+use super::outline::Moment;
+use super::source::Place;
+use super::subject::Subject;
+use super::terminal::BOLD;
+use pcc_checker::{Refusal, verify};
+use pcc_format::bundle::Bundle;
+use pcc_format::certificate::Tag;
+use pcc_ir::Op;
+use std::io::{Result, Write};
+
+const MAX_SUSPECTS_SHOWN: usize = 3;
+
+pub struct Rejection {
+    pub refusal: Refusal,
+    pub scene: Scene,
+    /// What the bundle removes or zeroes although it is needed: the latest first, and one node for each line.
+    pub suspects: Vec<usize>,
+}
+
+/// Where checking stops.
+#[derive(Clone, Copy)]
+pub enum Scene {
+    At(usize),
+    /// At the end of this construct, or of one of its branches.
+    EndOf(usize),
+    EndOfProcedure(usize),
+    /// At no statement, for this reason.
+    Elsewhere(&'static str),
+}
+
+impl Rejection {
+    pub fn word(&self) -> &'static str {
+        if self.refusal.is_limit() { "limit" } else { "rejected" }
+    }
+}
+
+impl Subject<'_> {
+    /// Why `file` is refused under this source's pin, if it is.
+    pub fn reject(&self, file: &[u8]) -> Option<Rejection> {
+        let refusal = verify(file, &self.optimization.pin).err()?;
+        let mut suspects = Vec::new();
+        let scene = match Bundle::read(file) {
+            Err(_) => Scene::Elsewhere("The file cannot be read as a bundle"),
+            Ok(bundle) if bundle.program != self.bundle.program => {
+                Scene::Elsewhere("The bundle holds another source, or this one read with other options")
+            }
+            Ok(bundle) => self.find_scene(&bundle, &mut suspects),
+        };
+        // The checker shows no step for the statement that it refuses.
+        if let (Scene::At(node), true) = (scene, refusal.code().ends_with("-removed")) {
+            suspects.push(node);
+        }
+        suspects
+            .retain(|&node| self.facts.accesses[node].tag == Some(Tag::Keep) && self.needs().chains[node].is_some());
+        suspects.reverse();
+        suspects.dedup_by_key(|node| self.source.places[*node]);
+        Some(Rejection { refusal, scene, suspects })
+    }
+
+    fn find_scene(&self, bundle: &Bundle, changed: &mut Vec<usize>) -> Scene {
+        let mut has_begun = false;
+        let replayed = self.outline.replay(bundle, |moment, step| {
+            has_begun = true;
+            if let Moment::After(node) = moment
+                && step.tag().is_some_and(|tag| tag.removes() || tag == Tag::Zero)
+            {
+                changed.push(node);
+            }
+        });
+        let Err((_, at)) = replayed else { return Scene::Elsewhere("Every rule holds") };
+        match (self.outline.nodes[at].op, self.outline.nodes[at].partner) {
+            _ if !has_begun => Scene::Elsewhere("Checking stops in the certificate's declarations"),
+            (Op::End, None) => Scene::EndOfProcedure(self.outline.nodes[at].procedure),
+            (Op::End | Op::Else, Some(opener)) => Scene::EndOf(opener),
+            _ => Scene::At(at),
+        }
+    }
+
+    pub fn write_rejection(&self, rejection: &Rejection, out: &mut dyn Write) -> Result<()> {
+        let Rejection { refusal, scene, suspects } = rejection;
+        writeln!(out, "{BOLD}{}{BOLD:#}: {refusal} [{}]", rejection.word(), refusal.code())?;
+        match *scene {
+            Scene::At(node) => self.write_node("at", node, out)?,
+            Scene::EndOf(node) => self.write_node("at the end of what starts at", node, out)?,
+            Scene::EndOfProcedure(procedure) => {
+                writeln!(out, "Checking stops at the end of {}.", self.procedure_name(procedure))?
+            }
+            Scene::Elsewhere(reason) => writeln!(out, "{reason}, so there is no line to show.")?,
+        }
+        for &node in suspects.iter().take(MAX_SUSPECTS_SHOWN) {
+            writeln!(
+                out,
+                "\nThe bundle cuts into {}, which is needed:",
+                self.source.mention(self.source.places[node])
+            )?;
+            self.needs().chains[node].into_iter().try_for_each(|first| self.write_chain(first, out))?;
+        }
+        if suspects.len() > MAX_SUSPECTS_SHOWN {
+            writeln!(out, "\nIt does the same to {} more.", suspects.len() - MAX_SUSPECTS_SHOWN)?;
+        }
+        Ok(())
+    }
+
+    fn write_node(&self, lead: &str, at: usize, out: &mut dyn Write) -> Result<()> {
+        let node = &self.outline.nodes[at];
+        match self.source.places[at] {
+            Place::Library => writeln!(out, "Checking stops in the library's {}.", self.procedure_name(node.procedure)),
+            place => {
+                writeln!(out, "Checking stops {lead} {}:", self.source.position(node.span))?;
+                writeln!(out, "    {} | {}", self.source.label(place), self.source.text(place))
+            }
+        }
+    }
+}

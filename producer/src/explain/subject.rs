@@ -1,0 +1,106 @@
+//! A program with its optimization, and all that is worked out about them.
+
+use super::facts::{Facts, Location};
+use super::names::Names;
+use super::needs::Needs;
+use super::outline::{Moment, Outline};
+use super::source::{Place, Source};
+use super::verdict::Verdict;
+use pcc_analysis::Optimization;
+use pcc_checker::Refusal;
+use pcc_checker::trace::Step;
+use pcc_format::bundle::Bundle;
+use pcc_ir::{Op, Program, Sources};
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+
+pub struct Subject<'a> {
+    pub program: &'a Program,
+    pub optimization: &'a Optimization,
+    pub bundle: Bundle<'a>,
+    pub outline: Outline<'a>,
+    pub source: Source<'a>,
+    /// In step with [`Source::lines`].
+    pub verdicts: BTreeMap<Place, Vec<Verdict>>,
+    pub facts: Facts,
+    pub names: Names<'a>,
+    needs: OnceCell<Needs>,
+    readers: OnceCell<Vec<Vec<usize>>>,
+}
+
+impl<'a> Subject<'a> {
+    pub fn new(program: &'a Program, sources: &'a Sources, optimization: &'a Optimization) -> Result<Self, Refusal> {
+        let (bundle, outline) = (Bundle::read(&optimization.bundle)?, Outline::new(program));
+        let (source, facts) = (Source::new(sources, &outline), Facts::new(program, &outline, &bundle)?);
+        let names = Names::new(program, &outline, &facts, &source.places);
+        let judge = |statement| Verdict::new(statement, &outline, optimization);
+        let verdicts = source.lines.iter().map(|(&place, line)| (place, line.iter().map(judge).collect())).collect();
+        let (needs, readers) = Default::default();
+        Ok(Self { program, optimization, bundle, outline, source, verdicts, facts, names, needs, readers })
+    }
+
+    pub fn needs(&self) -> &Needs {
+        let search =
+            || Needs::new(self.program, &self.outline, &self.facts, &self.optimization.plan, &self.source.places);
+        self.needs.get_or_init(search)
+    }
+
+    /// Whether live sets were worked out, and are larger than they need be.
+    pub fn is_approximate(&self) -> bool {
+        self.needs.get().is_some_and(|needs| needs.live.is_approximate())
+    }
+
+    /// Shows each step of the checker again.
+    pub fn replay(&self, observe: impl FnMut(Moment, &Step)) {
+        self.outline.replay(&self.bundle, observe).expect("the first replay was accepted");
+    }
+
+    /// What a node may read in the source.
+    pub fn reads(&self, at: usize) -> impl Iterator<Item = Location> {
+        let node = &self.outline.nodes[at];
+        let cells =
+            if matches!(node.op, Op::Load { .. } | Op::Copy) { &self.facts.accesses[at].reads[..] } else { &[] };
+        let variables = node.stmt.into_iter().flat_map(|stmt| stmt.reads()).map(|var| self.facts.location(var));
+        variables.chain(cells.iter().copied())
+    }
+
+    /// Every node that may read a global or a cell in the source.
+    pub fn readers(&self, location: Location) -> &[usize] {
+        let list = || {
+            let mut readers = vec![vec![]; self.facts.first_local() as usize];
+            for at in 0..self.outline.nodes.len() {
+                self.reads(at)
+                    .filter(|&read| read < self.facts.first_local())
+                    .for_each(|read| readers[read as usize].push(at));
+            }
+            readers
+        };
+        &self.readers.get_or_init(list)[location as usize]
+    }
+
+    /// The live set before a node, where the checker stands at `step`.
+    pub fn live_before(&self, node: usize, step: &Step) -> Vec<Location> {
+        // The search follows no path from a pointer, so the certificate can know more.
+        let mut live = self.needs().live.before(node);
+        live.retain(|&location| !step.is_reachable() || !step.is_stale(location));
+        live
+    }
+
+    /// The live set just after a node: for an `if` or a loop, at the start of its first branch or its body.
+    pub fn live_after(&self, node: usize, step: &Step) -> Vec<Location> {
+        let next = self.outline.successors(node)[0];
+        let mut live = next.map_or(vec![], |next| self.live_before(next, step));
+        if self.outline.nodes[node].op == Op::Return {
+            live.retain(|&location| location < self.facts.first_local());
+        }
+        live
+    }
+
+    /// A procedure's name in the source.
+    pub fn procedure_name(&self, procedure: usize) -> String {
+        match self.program.procedures[procedure].name.as_str() {
+            "" => "the main program".into(),
+            name => super::source::printable(name),
+        }
+    }
+}
