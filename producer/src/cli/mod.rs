@@ -11,7 +11,9 @@ mod report;
 mod run;
 pub(crate) mod sources;
 
+use pcc_format::cli::Failure;
 use pcc_format::cli::clap::{self, Parser, Subcommand};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 const EXAMPLES: &str = "\
@@ -51,10 +53,18 @@ enum Command {
 /// Does what the command line says.
 pub fn main() -> ExitCode {
     pcc_format::cli::main(|args: Args, console| match args.command {
-        None => produce::run(&args.produce, console),
+        None => refuse_late_command(&args.produce.paths).and_then(|()| produce::run(&args.produce, console)),
         Some(Command::Pin(args)) => pin::run(&args, console),
         Some(Command::Run(args)) => run::run(&args, console),
         Some(Command::Forge(args)) => forge::run(&args, console),
         Some(Command::Explain(args)) => crate::explain::run(&args, console),
     })
+}
+
+/// In `pcc-produce --paper pin a.wp`, the word `pin` is read as a source.
+fn refuse_late_command(paths: &[PathBuf]) -> Result<(), Failure> {
+    match paths.iter().find(|path| path.to_str().is_some_and(Command::has_subcommand) && !path.is_file()) {
+        Some(name) => Err(Failure::usage(format!("the command comes first: `pcc-produce {} …`", name.display()))),
+        None => Ok(()),
+    }
 }

@@ -38,7 +38,8 @@ impl<'a> Outputs<'a> {
     pub fn add(&mut self, path: &Path, bytes: &'a [u8]) -> Result<(), Failure> {
         let identity = identity(path);
         if self.taken.contains(&identity) {
-            return Err(would_overwrite(path));
+            let reason = format!("writing {} would overwrite a source or another output", path.display());
+            return Err(Failure::usage(reason));
         }
         self.taken.push(identity);
         if is_standard_stream(path) {
@@ -57,10 +58,6 @@ impl<'a> Outputs<'a> {
         }
         Ok(())
     }
-}
-
-pub fn would_overwrite(path: &Path) -> Failure {
-    Failure::usage(format!("writing {} would overwrite a source or another output of this call", path.display()))
 }
 
 /// The same for all paths to one file.

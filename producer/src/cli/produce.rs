@@ -2,7 +2,7 @@
 
 use super::depfile;
 use super::diagnostics::report_error;
-use super::outputs::{Outputs, check_bundle_path, identity, would_overwrite};
+use super::outputs::{Outputs, check_bundle_path, identity};
 use super::report::Report;
 use super::sources::{SourceArgs, Unit, units};
 use crate::Error;
@@ -19,7 +19,7 @@ use std::path::{Path, PathBuf};
 pub struct Args {
     /// whilep or C files, each a program of its own unless -o is given; `-` is standard input
     #[arg(value_name = "SRC", required = true)]
-    paths: Vec<PathBuf>,
+    pub paths: Vec<PathBuf>,
     /// The bundle to write, with NAME.opt.wp beside it; `-` is standard output. Several C files link into it
     #[arg(short, long, value_name = "NAME.pcc")]
     output: Option<PathBuf>,
@@ -72,9 +72,13 @@ impl Args {
         let jobs: Vec<Job<'_>> = units.into_iter().map(|unit| self.job(unit)).collect();
         // `pcc-produce *.wp` after an earlier run would read files as they are being replaced.
         let sources: HashSet<PathBuf> = self.paths.iter().map(|path| identity(path)).collect();
-        for path in jobs.iter().flat_map(|job| job.optimized.iter().chain([&job.bundle])) {
-            if !is_standard_stream(path) && sources.contains(&identity(path)) {
-                return Err(would_overwrite(path));
+        for job in &jobs {
+            for path in job.optimized.iter().chain([&job.bundle]) {
+                if !is_standard_stream(path) && sources.contains(&identity(path)) {
+                    let (path, source) = (path.display(), job.unit.paths[0].display());
+                    let reason = format!("producing {source} would overwrite the source {path}: use --out-dir or -o");
+                    return Err(Failure::usage(reason));
+                }
             }
         }
         Ok(jobs)
