@@ -173,7 +173,7 @@ fn number(word: &str) -> Result<Token<'static>, String> {
 fn stray(c: char) -> String {
     let advice = match c {
         char::REPLACEMENT_CHARACTER => return NOT_UTF8.into(),
-        '#' => ": a comment starts with `//`",
+        '#' => ": a comment starts with `//`; if this is C, end its name in `.c` or pass `-x c`",
         '.' => ": numbers are integers, and a field is read with `x := [p + 1]`",
         '\'' | '‘' | '’' | '“' | '”' => ": write a character as its code, such as 65 for A",
         '‐'..='―' => ": it is a dash; subtract with `-`",

@@ -174,6 +174,8 @@ impl<'a> Resolver<'a> {
         let defined = variables.iter().filter(|variable| variable.is_defined).map(|variable| variable.name.text);
         let advice = if !in_main && self.assigned_in_main.contains(&name.id) {
             "; to share the main program's variable, declare it `global`".into()
+        } else if name.text.eq_ignore_ascii_case("null") {
+            "; did you mean `nil`?".into()
         } else if let Some(advice) = self.suggest(name.text, defined) {
             advice
         } else if in_main {

@@ -59,6 +59,8 @@ fn habits_of_other_languages() {
             ("y := *p", "1:6", "`[p]`"),
             ("y := 1 <> 2", "1:9", "`!=`"),
             ("# note", "1:1", "`//`"),
+            ("#include <stdio.h>", "1:1", "`-x c`"),
+            ("p := NULL", "1:6", "`nil`"),
             ("print(\"hi\")", "1:7", "no strings"),
             ("y := 2 – 1", "1:8", "U+2013"),
             ("caf\u{fffd} := 1", "1:4", "UTF-8"),
