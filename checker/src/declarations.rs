@@ -183,7 +183,7 @@ impl Pass<'_> {
         if !self.bits.bit()? {
             return Ok(Type::ANY);
         }
-        let mark = self.bits.choice(&[Mark::Fresh, Mark::Stale, Mark::Unknown, Mark::Inherited])?;
+        let mark = self.bits.choice(&[Mark::Fresh, Mark::Stale, Mark::Unknown])?;
         Flaw::OutOfRange.unless(mark <= stalest)?;
         if mark == Mark::Unknown {
             return Ok(Type::UNKNOWN);

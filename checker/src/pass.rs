@@ -183,7 +183,8 @@ impl<'a> Pass<'a> {
             skip_instruction(code)?
         };
         self.bytes = start..self.output.position(code.rest());
-        self.statement += u32::from(self.op.is_statement());
+        // A loop counts at its head, where its rule begins.
+        self.statement += u32::from(self.op == Op::Loop || (self.op.is_statement() && self.op != Op::While));
         match self.op {
             Op::Else | Op::End if self.unreachable_depth == 0 => {
                 self.tag = None;

@@ -90,7 +90,11 @@ impl Step<'_, '_> {
         let ends = self.pass.sites.iter().skip(1).map(|site| site.first_cell).chain([self.pass.cells.len() as u32]);
         let layout = |shape| if let Shape::Layout(layout) = shape { Some(u32::from(layout)) } else { None };
         (self.pass.sites.iter().zip(ends))
-            .map(|(site, end)| Site { cells: site.first_cell..end, layout: layout(site.shape), is_single: site.is_single })
+            .map(|(site, end)| Site {
+                cells: site.first_cell..end,
+                layout: layout(site.shape),
+                is_single: site.is_single,
+            })
             .collect()
     }
 

@@ -70,7 +70,6 @@ impl Pass<'_> {
     /// Rule `loop`: kept, the invariant is the type on entry with what the certificate adds; removed, it is never
     /// entered, because removal must not make a program end.
     pub fn head_of_loop(&mut self, tag: Tag) -> Result<()> {
-        self.statement += 1;
         Broken::LoopRemoved.unless(tag != Tag::Remove)?;
         self.settle_paths(None)?;
         self.is_removable &= tag.removes();
@@ -79,7 +78,6 @@ impl Pass<'_> {
             location = self.bits.near(location)?;
             self.add_to_invariant(location)?;
         }
-        self.statement -= 1;
         self.open(true, tag.removes()).map(drop)
     }
 

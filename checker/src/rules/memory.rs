@@ -45,20 +45,18 @@ impl Pass<'_> {
         let path = self.path(0, offset, Some(access.width()))?;
         let value = as_moved(self.passed_on(1, removed)?, access);
         self.clear_paths(path);
-        if tag == Tag::Hold {
-            self.hold(path)?;
-        }
-        self.write_path(path, if tag == Tag::Hold { value.with_mark(Mark::Fresh) } else { value }, removed)
+        self.write_path(path, value, tag)
     }
 
     /// Rule `fill`, for `@fill` and `@data`: a store of integers.
-    pub fn fill(&mut self, data_bytes: Option<u32>, volatile: bool, removed: bool) -> Result<()> {
+    pub fn fill(&mut self, data_bytes: Option<u32>, volatile: bool, tag: Tag) -> Result<()> {
+        let removed = tag.removes();
         if volatile {
             self.keep_effect(removed)?;
         }
         self.require_fresh_operands(removed)?;
         let path = self.path(0, 0, if data_bytes.is_some() { data_bytes } else { self.length()? })?;
-        self.write_path(path, Type::ANY.stale_if(removed), removed)
+        self.write_path(path, Type::ANY.stale_if(removed), tag)
     }
 
     /// Rule `copy`: kept, the operands are fresh. Each cell written takes in the cell at the same place if all the
@@ -107,11 +105,15 @@ impl Pass<'_> {
 
     /// A lone single cell that is covered whole is overwritten. No cell at all changes nothing: S aborts there.
     #[inline]
-    fn write_path(&mut self, path: Path, value: Type, removed: bool) -> Result<()> {
+    fn write_path(&mut self, path: Path, mut value: Type, tag: Tag) -> Result<()> {
+        if tag == Tag::Hold {
+            self.hold(path)?;
+            value.mark = Mark::Fresh;
+        }
         self.touched.clear();
         let is_exact = self.find_cells(path)?;
         let is_strong = is_exact && matches!(*self.touched, [cell] if self.cell(cell)?.is_single);
-        self.write_touched(value, if is_strong { Write::Strong } else { Write::Weak }, removed)
+        self.write_touched(value, if is_strong { Write::Strong } else { Write::Weak }, tag.removes())
     }
 
     #[inline]

@@ -92,7 +92,7 @@ impl Pass<'_> {
             self.touched.clear();
             let path = self.held.swap_remove(index);
             self.find_cells(path)?;
-            self.write_touched(Type::NOTHING.with_mark(Mark::Stale), Write::Weak, true)?;
+            self.write_touched(Type::NOTHING.with_mark(Mark::Stale), Write::Widen, true)?;
         }
         Ok(())
     }

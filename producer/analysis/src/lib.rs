@@ -16,17 +16,38 @@
 //! # Ok::<(), pcc_checker::Refusal>(())
 //! ```
 
-#![allow(dead_code)]
+pub mod certificate;
+mod domain;
+mod facts;
+mod faults;
+mod forge;
+mod graph;
+mod lists;
+mod liveness;
+mod optimize;
+mod outline;
 mod plan;
-mod reasons;
+mod points_to;
 mod rule;
+mod solution;
+mod solve;
+mod staleness;
+mod tracking;
+mod unassigned;
+mod worklist;
 
+pub use faults::Fault;
+pub use forge::{Wish, certify_wishes, forge};
+pub use optimize::optimize;
 pub use plan::{Action, Plan};
-pub use reasons::{Because, Link};
 pub use rule::Rule;
 
 use pcc_checker::{Pin, Refusal};
+use pcc_format::budget::Budget;
+use pcc_format::bundle::{Bundle, optimized_digest};
+use pcc_format::layout::Layouts;
 use pcc_ir::Program;
+use std::rc::Rc;
 
 /// A plan for a program, and its bundle. Statements are named by their index among [`Program::stmts`].
 #[derive(Clone, Debug)]
@@ -47,46 +68,37 @@ pub struct Optimization {
     pub wipes: Vec<usize>,
     /// Where precision was given up, in words.
     pub notices: Vec<String>,
-    reasons: reasons::Reasons,
 }
 
-/// A statement that aborts whenever it is reached. It is corrected if the plan removes it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Fault {
-    /// The statement.
-    pub statement: usize,
-    /// Why it aborts.
-    pub reason: &'static str,
+/// An analysis would take time or memory out of proportion to the program.
+struct TooCostly;
+
+/// A program with its encoding.
+struct Source<'a> {
+    program: &'a Program,
+    encoding: Vec<u8>,
+    pin: Pin,
+    layouts: Rc<Layouts>,
 }
 
-impl Optimization {
-    /// A shortest chain from a statement that stays to an output or an effect. It begins with that statement.
-    pub fn why_kept(&self, statement: usize) -> Vec<Link> {
-        self.reasons.chain(statement)
+impl<'a> Source<'a> {
+    fn new(program: &'a Program) -> Result<Self, Refusal> {
+        let encoding = program.encode();
+        let layouts = Layouts::read(&pcc_format::program::Program::read(&encoding)?, &Budget::new(usize::MAX))?;
+        Ok(Self { program, pin: Pin::of_program(&encoding), encoding, layouts: Rc::new(layouts) })
     }
-}
 
-/// Optimizes a linked program, by the paper's rules if it runs on the paper's heap. The checker has accepted the
-/// bundle. It fails only if the program is beyond the checker's limits even when left as it is.
-pub fn optimize(program: &Program) -> Result<Optimization, Refusal> {
-    forge(program, &[])
-}
-
-/// The bundle of a dishonest producer that removes just these statements, with all inside them. It is not checked.
-pub fn forge(program: &Program, _removed: &[usize]) -> Result<Optimization, Refusal> {
-    let plan = Plan::keep_all(program.stmts().count());
-    let source = program.encode();
-    let optimized_digest = pcc_format::bundle::optimized_digest(&plan.encode(program));
-    let bundle = pcc_format::bundle::Bundle { program: &source, certificate: &[], optimized_digest }.to_bytes()?;
-    Ok(Optimization {
-        plan,
-        bundle,
-        pin: Pin::of_program(&source),
-        program_bytes: source.len(),
-        certificate_bytes: 0,
-        faults: vec![],
-        wipes: vec![],
-        notices: vec![],
-        reasons: reasons::Reasons::default(),
-    })
+    fn bundle(&self, plan: Plan, certificate: &[u8]) -> Result<Optimization, Refusal> {
+        let optimized_digest = optimized_digest(&plan.encode(self.program));
+        Ok(Optimization {
+            plan,
+            bundle: Bundle { program: &self.encoding, certificate, optimized_digest }.to_bytes()?,
+            pin: self.pin,
+            program_bytes: self.encoding.len(),
+            certificate_bytes: certificate.len(),
+            faults: Vec::new(),
+            wipes: Vec::new(),
+            notices: Vec::new(),
+        })
+    }
 }

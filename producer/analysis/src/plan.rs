@@ -1,6 +1,7 @@
 //! What becomes of each statement.
 
 use crate::Rule;
+use crate::facts::Facts;
 use pcc_format::certificate::Tag;
 use pcc_ir::{Expr, Op, Procedure, Program, Stmt};
 use std::borrow::Cow;
@@ -40,6 +41,38 @@ impl Decision {
     pub const fn new(tag: Tag, rule: Rule) -> Self {
         Self { tag, rule, drops_result: false }
     }
+
+    /// For a statement that stays, with these fates for its operands. One that is 0 already is set to be kept.
+    pub fn staying(facts: Facts<'_>, statement: usize, fates: &mut [Fate], drops_result: bool) -> Self {
+        let stmt = facts.outline.stmts[statement];
+        for (fate, _) in fates.iter_mut().zip(&stmt.operands).filter(|(_, operand)| operand.as_int() == Some(0)) {
+            *fate = Fate::Kept;
+        }
+        let zeroes = fates.iter().any(|&fate| fate != Fate::Kept);
+        match stmt.op {
+            Op::If => match facts.solution.only_way(statement) {
+                Some(true) => Self::new(Tag::KeepTrue, Rule::ConstantGuard),
+                Some(false) => Self::new(Tag::KeepFalse, Rule::ConstantGuard),
+                None => Self::KEEP,
+            },
+            Op::Assert if !facts.solution.takes(statement, true) => Self::new(Tag::KeepFalse, Rule::Live),
+            Op::Cons { .. } if zeroes => Self::new(Tag::Zero, Rule::DeadField),
+            Op::Call { .. } if zeroes => Self { drops_result, ..Self::new(Tag::Zero, Rule::DeadArgument) },
+            _ if zeroes || drops_result => Self { drops_result, ..Self::new(Tag::Zero, Rule::DeadResult) },
+            _ => Self::KEEP,
+        }
+    }
+
+    /// For a statement that goes.
+    pub fn going(facts: Facts<'_>, statement: usize, is_held: bool, rule: Rule) -> Self {
+        let tag = match facts.outline.op(statement) {
+            Op::If | Op::While if !facts.solution.takes(statement, true) => Tag::RemoveFalse,
+            Op::If if !facts.solution.takes(statement, false) => Tag::RemoveTrue,
+            _ if is_held => Tag::Hold,
+            _ => Tag::Remove,
+        };
+        Self::new(tag, rule)
+    }
 }
 
 /// A decision for each of [`Program::stmts`]. An `Else` or `End` is removed or kept.
@@ -53,6 +86,34 @@ pub struct Plan {
 impl Plan {
     pub(crate) fn keep_all(statements: usize) -> Self {
         Self { decisions: vec![Decision::KEEP; statements], zeroed: Vec::new() }
+    }
+
+    /// Asks `decide` about each statement and block that is reached; it also fills in the operands' fates.
+    pub(crate) fn from_decisions(facts: Facts<'_>, mut decide: impl FnMut(usize, &mut Vec<Fate>) -> Decision) -> Self {
+        let outline = facts.outline;
+        let (mut plan, mut fates) = (Self { decisions: Vec::with_capacity(outline.len()), zeroed: vec![] }, vec![]);
+        for statement in 0..outline.len() {
+            let decision = match (outline.op(statement), outline.parent(statement)) {
+                (marker @ (Op::Else | Op::End), Some(construct)) => {
+                    let Decision { tag, rule, .. } = plan.decisions[construct];
+                    let goes = if marker == Op::Else { tag != Tag::Keep } else { tag.removes() };
+                    Decision::new(if goes { Tag::Remove } else { Tag::Keep }, rule)
+                }
+                _ if !facts.solution.is_reached(statement) => Decision::new(Tag::Remove, Rule::Unreachable),
+                _ => decide(statement, &mut fates),
+            };
+            let changed = (0..).zip(fates.drain(..)).filter(|&(_, fate)| fate != Fate::Kept);
+            plan.zeroed.extend(changed.map(|(operand, fate)| ((statement as u32, operand), fate)));
+            plan.decisions.push(decision);
+        }
+        plan
+    }
+
+    /// How much it takes out: statements first, then operands.
+    pub(crate) fn gain(&self) -> (usize, usize) {
+        let changes = |decision: &Decision| usize::from(decision.tag != Tag::Keep) + usize::from(decision.drops_result);
+        let removed = self.decisions.iter().filter(|decision| decision.tag.removes()).count();
+        (removed, self.decisions.iter().map(changes).sum::<usize>() + self.zeroed.len())
     }
 
     /// What becomes of a statement.

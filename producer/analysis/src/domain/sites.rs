@@ -1,0 +1,149 @@
+//! Allocation sites and their abstract cells. Cells are the globals, the pool's one, then each site's.
+
+use crate::outline::Outline;
+use pcc_format::layout::Layouts;
+use pcc_ir::Op;
+use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::rc::Rc;
+
+/// How offsets map to cells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Shape {
+    /// A `cons` of this many fields.
+    Tuple(u16),
+    /// This layout, repeated.
+    Layout(u16),
+}
+
+#[derive(Clone, Copy)]
+pub struct Site {
+    pub first_cell: u32,
+    pub shape: Shape,
+    pub is_single: bool,
+    /// Its allocation. The pool and the paper's sites have many.
+    pub statement: Option<usize>,
+}
+
+/// The allocation statements that share the pool instead of having a site each.
+pub enum Pooling<'a> {
+    These(&'a FxHashSet<usize>),
+    All,
+}
+
+pub struct Sites {
+    pub list: Vec<Site>,
+    pub layouts: Rc<Layouts>,
+    pub is_paper: bool,
+    /// Whether each cell stands for at most one cell or field of a run.
+    pub is_single: Vec<bool>,
+    /// Each allocation statement's site. On the paper's heap it is the first of a pair.
+    of_statement: Vec<u32>,
+    owners: Vec<u32>,
+}
+
+impl Sites {
+    pub const POOL: usize = 0;
+
+    pub fn new(outline: &Outline<'_>, layouts: Rc<Layouts>, pooling: &Pooling<'_>) -> Self {
+        let globals = outline.program.globals.len();
+        let mut sites = Self {
+            list: Vec::new(),
+            layouts,
+            is_paper: outline.is_paper(),
+            is_single: vec![true; globals],
+            of_statement: vec![Self::POOL as u32; outline.len()],
+            owners: vec![Self::POOL as u32; globals],
+        };
+        sites.add(Shape::Layout(0), false, None);
+        match pooling {
+            _ if outline.is_paper() => sites.add_the_papers(outline),
+            Pooling::These(pooled) => sites.add_one_each(outline, pooled),
+            Pooling::All => {}
+        }
+        sites
+    }
+
+    /// Each length has its first block, and all the rest.
+    fn add_the_papers(&mut self, outline: &Outline<'_>) {
+        let shape = |op| if let Op::Cons { fields, .. } = op { Some(Shape::Tuple(fields as u16)) } else { None };
+        for shape in outline.stmts.iter().filter_map(|stmt| shape(stmt.op)).collect::<BTreeSet<Shape>>() {
+            self.add(shape, true, None);
+            self.add(shape, false, None);
+        }
+        for (statement, stmt) in outline.stmts.iter().enumerate() {
+            if let Some(shape) = shape(stmt.op) {
+                self.of_statement[statement] = 1 + self.list[1..].partition_point(|site| site.shape < shape) as u32;
+            }
+        }
+    }
+
+    fn add_one_each(&mut self, outline: &Outline<'_>, pooled: &FxHashSet<usize>) {
+        // A short program can name huge layouts, and each cell costs the checker memory.
+        let max_cells = self.cell_count() + 65_536 + 4 * outline.operand_count();
+        for (statement, stmt) in outline.stmts.iter().enumerate() {
+            let (shape, is_one_element) = match stmt.op {
+                Op::Cons { fields, .. } => (Shape::Tuple(fields as u16), true),
+                Op::Alloc { layout, .. } => {
+                    let stride = i64::from(self.stride(layout as u16));
+                    (Shape::Layout(layout as u16), stmt.operands[0].as_int().is_some_and(|size| size <= stride))
+                }
+                _ => continue,
+            };
+            if !pooled.contains(&statement) && self.cell_count() + self.cells_in(shape) as usize <= max_cells {
+                let runs_once =
+                    outline.procedure(statement) == outline.main() && outline.enclosing_loop(statement).is_none();
+                self.of_statement[statement] = self.list.len() as u32;
+                self.add(shape, runs_once && is_one_element, Some(statement));
+            }
+        }
+    }
+
+    fn add(&mut self, shape: Shape, is_single: bool, statement: Option<usize>) {
+        let first_cell = self.cell_count();
+        let end = first_cell + self.cells_in(shape) as usize;
+        self.is_single.resize(end, is_single);
+        if let Shape::Layout(layout) = shape {
+            let arrays = self.layouts.get(layout.into()).into_iter().flat_map(|(_, fields)| fields);
+            for cell in arrays.filter(|field| field.inner.is_some()).flat_map(|field| field.cells.clone()) {
+                self.is_single[first_cell + cell as usize] = false;
+            }
+        }
+        self.owners.resize(end, self.list.len() as u32);
+        self.list.push(Site { first_cell: first_cell as u32, shape, is_single, statement });
+    }
+
+    pub fn cell_count(&self) -> usize {
+        self.is_single.len()
+    }
+
+    pub fn of_statement(&self, statement: usize) -> usize {
+        self.of_statement[statement] as usize
+    }
+
+    /// The site of a cell that is no global.
+    pub fn owner(&self, cell: u32) -> usize {
+        self.owners[cell as usize] as usize
+    }
+
+    pub fn cells(&self, site: usize) -> Range<u32> {
+        let Site { first_cell, shape, .. } = self.list[site];
+        first_cell..first_cell + self.cells_in(shape)
+    }
+
+    pub fn cells_in(&self, shape: Shape) -> u32 {
+        match shape {
+            Shape::Tuple(fields) => fields.into(),
+            Shape::Layout(layout) => self.layouts.get(layout.into()).map_or(0, |(layout, _)| layout.cells),
+        }
+    }
+
+    pub fn stride(&self, layout: u16) -> u32 {
+        self.layouts.get(layout.into()).map_or(1, |(layout, _)| layout.stride)
+    }
+
+    pub fn fields(&self, layout: u16) -> &[pcc_format::layout::Field] {
+        self.layouts.get(layout.into()).map_or(&[], |(_, fields)| fields)
+    }
+}

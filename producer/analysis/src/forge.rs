@@ -1,0 +1,92 @@
+//! Certifies a plan that is given, not found: the best that a dishonest producer could do for it.
+
+use crate::certificate::{Certificate, certify};
+use crate::facts::Facts;
+use crate::outline::Outline;
+use crate::plan::{Decision, Fate, Plan};
+use crate::solve::Solver;
+use crate::tracking::Tracking;
+use crate::{Optimization, Rule, Source, TooCostly};
+use pcc_checker::Refusal;
+use pcc_format::error::Error;
+use pcc_format::limits::Limit;
+use pcc_ir::{Op, Program};
+
+/// What is asked for one statement.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Wish {
+    /// Remove it, with all inside it.
+    pub remove: bool,
+    /// Use what is known of its guard.
+    pub fold: bool,
+    /// Hold its staleness against its path, where that can help.
+    pub hold: bool,
+    /// A bit for each operand to zero.
+    pub zero: u64,
+    /// Drop the result of a call.
+    pub drop_result: bool,
+}
+
+/// The bundle of a dishonest producer that removes just these statements, with all inside them. It is not checked.
+pub fn forge(program: &Program, removed: &[usize]) -> Result<Optimization, Refusal> {
+    let mut wishes = vec![Wish { hold: true, ..Wish::default() }; program.stmts().count()];
+    removed.iter().for_each(|&statement| wishes[statement].remove = true);
+    let (plan, certificate) = certify_wishes(program, &wishes, |_| true)?;
+    Source::new(program)?.bundle(plan, &certificate.to_bytes())
+}
+
+/// The plan for one wish per statement, and its certificate, with the cells tracked that `tracks` picks.
+///
+/// What the checker cannot keep goes as well: unreachable code, and procedures that nothing kept calls.
+pub fn certify_wishes(
+    program: &Program,
+    wishes: &[Wish],
+    tracks: impl Fn(u32) -> bool,
+) -> Result<(Plan, Certificate), Refusal> {
+    let (outline, layouts) = (Outline::new(program), Source::new(program)?.layouts);
+    let surely_goes = removals(&outline, wishes, |_| true);
+    let may_fold = |statement: usize| wishes[statement].fold || surely_goes[statement];
+    let solver = Solver { outline: &outline, layouts, may_fold: &may_fold };
+    let too_costly = |TooCostly| Error::OutOfWork;
+    let (mut domain, coarse) =
+        solver.coarse(if outline.is_paper() { Limit::Addresses.max() } else { 128 }).map_err(too_costly)?;
+    let (tracking, _) = Tracking::choose(&outline, &domain, &coarse, tracks);
+    let solution = solver.fine(&mut domain, &coarse, tracking).unwrap_or(coarse);
+    let facts = Facts::new(&outline, &domain, &solution);
+    let goes = removals(&outline, wishes, |statement| solution.is_reached(statement));
+    let plan = Plan::from_decisions(facts, |statement, fates| {
+        let (wish, op) = (wishes[statement], outline.op(statement));
+        let holds = |operand: usize| wish.hold && solution.graph.can_hold[operand];
+        // A loop that is known not to be entered cannot be said to stay.
+        if goes[statement] || (op == Op::While && !solution.takes(statement, true)) {
+            let is_held = !outline.allocates(statement) && outline.writes(statement).any(holds);
+            return Decision::going(facts, statement, is_held, Rule::Forged);
+        }
+        if let Op::Cons { .. } | Op::Call { .. } | Op::Return = op {
+            fates.extend((0..).zip(outline.operands(statement)).map(|(index, operand)| {
+                match wish.zero.checked_shr(index).unwrap_or(0) & 1 {
+                    0 => Fate::Kept,
+                    _ if holds(operand) => Fate::Held,
+                    _ => Fate::Zeroed,
+                }
+            }));
+        }
+        Decision::staying(facts, statement, fates, wish.drop_result && matches!(op, Op::Call { to: Some(_), .. }))
+    });
+    let certificate = certify(facts, &plan);
+    Ok((plan, certificate))
+}
+
+/// The statements asked for, all inside them, and the procedures that no call that stays leads to.
+fn removals(outline: &Outline<'_>, wishes: &[Wish], is_reached: impl Fn(usize) -> bool) -> Vec<bool> {
+    let (mut goes, mut is_called) = (vec![true; outline.len()], vec![false; outline.bodies.len()]);
+    let mut procedures = vec![outline.main()];
+    while let Some(procedure) = procedures.pop() {
+        for statement in outline.bodies[procedure].clone() {
+            goes[statement] = wishes[statement].remove || outline.parent(statement).is_some_and(|parent| goes[parent]);
+            let callee = outline.callee(statement).filter(|_| !goes[statement] && is_reached(statement));
+            procedures.extend(callee.filter(|&callee| !std::mem::replace(&mut is_called[callee], true)));
+        }
+    }
+    goes
+}

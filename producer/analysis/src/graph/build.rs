@@ -1,0 +1,298 @@
+//! Builds the graph in one walk over the program.
+
+use super::control::Construct;
+use super::holds::{Pending, candidates};
+use super::scope::Scope;
+use super::{Graph, Interface, Node, NodeId, Point, Read, Way};
+use crate::TooCostly;
+use crate::domain::Domain;
+use crate::lists::Lists;
+use crate::outline::Outline;
+use crate::solution::Solution;
+use crate::tracking::Tracking;
+use pcc_ir::{Op, Var};
+use smallvec::SmallVec;
+
+pub(super) struct Builder<'a> {
+    pub outline: &'a Outline<'a>,
+    pub domain: &'a Domain,
+    pub tracking: &'a Tracking,
+    pub earlier: Option<&'a Solution>,
+    pub graph: Graph,
+    /// Pairs of a node and a user of it.
+    edges: Vec<(u32, NodeId)>,
+    pub scope: Scope,
+    pub reach: NodeId,
+    pub pending: Vec<Pending>,
+    pub open: Vec<Construct>,
+    /// For each location, one more than the latest statement that changes it.
+    pub last_change: Vec<usize>,
+    pub work: usize,
+    pub max_work: usize,
+}
+
+/// Cells can be tracked only given an `earlier` solution, which bounds what each statement may touch.
+pub fn build(
+    outline: &Outline<'_>,
+    domain: &Domain,
+    tracking: &Tracking,
+    earlier: Option<&Solution>,
+) -> Result<Graph, TooCostly> {
+    let graph = Graph {
+        nodes: Vec::with_capacity(2 * outline.len() + domain.sites.cell_count()),
+        users: Lists::new(0, &[]),
+        points: Vec::with_capacity(outline.len() + 1),
+        interfaces: Vec::new(),
+        entries: Vec::new(),
+        can_hold: candidates(outline),
+        end: NodeId::NOTHING,
+        cells_at_end: Vec::new(),
+        outputs: Vec::new(),
+        uses: Vec::with_capacity(outline.operand_count()),
+        first_use: vec![0],
+        reads: Vec::new(),
+    };
+    let mut builder = Builder {
+        outline,
+        domain,
+        tracking,
+        earlier,
+        graph,
+        edges: Vec::with_capacity(4 * outline.len()),
+        scope: Scope::default(),
+        reach: NodeId::NOTHING,
+        pending: Vec::new(),
+        open: Vec::new(),
+        last_change: Vec::new(),
+        work: 0,
+        max_work: (1 << 22) + 64 * outline.operand_count(),
+    };
+    builder.add_program_wide_nodes();
+    (0..outline.bodies.len()).try_for_each(|procedure| builder.procedure(procedure))?;
+    let Builder { mut graph, edges, .. } = builder;
+    graph.points.push(Point { reach: NodeId::NOTHING, node: NodeId::NOTHING, first_read: graph.reads.len() as u32 });
+    graph.users = Lists::new(graph.nodes.len(), &edges);
+    Ok(graph)
+}
+
+impl Builder<'_> {
+    pub fn add(&mut self, node: Node, inputs: &[NodeId]) -> NodeId {
+        let id = NodeId::new(self.graph.nodes.len());
+        self.graph.nodes.push(node);
+        self.depend(id, inputs);
+        // A node costs several times what a step of a join does.
+        self.work += 4;
+        id
+    }
+
+    pub fn depend(&mut self, user: NodeId, inputs: &[NodeId]) {
+        self.edges.extend(inputs.iter().map(|input| (input.0, user)));
+    }
+
+    /// The tracked cells that the access recorded under `operand` may touch.
+    pub fn tracked_cells(&self, operand: usize) -> SmallVec<[u32; 4]> {
+        let cells = self.earlier.map_or(&[][..], |earlier| &earlier.extent(self.domain, operand).cells);
+        cells.iter().copied().filter(|&cell| self.tracking.is_tracked(cell)).collect()
+    }
+
+    fn add_program_wide_nodes(&mut self) {
+        let cells = self.domain.sites.cell_count();
+        self.graph.nodes.resize(NodeId::FIRST_CELL as usize, Node::Gathered);
+        self.graph.nodes.extend((0..cells as u32).map(Node::Cell));
+        self.scope.resize(0, cells, NodeId::NOTHING, u32::MAX);
+        for procedure in &self.outline.program.procedures {
+            let called = NodeId::new(self.graph.nodes.len());
+            self.graph.nodes.resize(called.index() + 3 + procedure.parameters as usize, Node::Gathered);
+            let (returns, result, first_parameter) = (called.plus(1), called.plus(2), called.plus(3));
+            self.graph.interfaces.push(Interface { called, returns, result, first_parameter });
+        }
+        for group in 0..self.outline.groups.len() {
+            self.graph.entries.push(NodeId::new(self.graph.nodes.len()));
+            for cell in self.tracking.touched_cells(group) {
+                self.add(Node::Entry(cell), &[NodeId::of_cell(cell)]);
+                self.add(Node::Summary, &[]);
+            }
+        }
+    }
+
+    fn procedure(&mut self, procedure: usize) -> Result<(), TooCostly> {
+        let (body, start) = (self.outline.bodies[procedure].clone(), self.scope.mark());
+        self.begin(procedure);
+        let changed_in_loops = self.changed_in_loops(procedure);
+        for statement in body.clone() {
+            self.statement(statement, &changed_in_loops[statement - body.start]);
+            if self.work > self.max_work {
+                return Err(TooCostly);
+            }
+        }
+        if procedure == self.outline.main() {
+            self.end_program();
+        } else if self.reach != NodeId::NOTHING {
+            self.add(Node::FallsOff { procedure: procedure as u32, reach: self.reach }, &[self.reach]);
+            self.leave(procedure);
+        }
+        self.scope.release(start);
+        Ok(())
+    }
+
+    fn begin(&mut self, procedure: usize) {
+        let (program, interface) = (self.outline.program, self.graph.interfaces[procedure]);
+        let (definition, cells) = (&program.procedures[procedure], self.domain.sites.cell_count());
+        self.scope.resize(cells, definition.locals.len(), NodeId::UNKNOWN, 0);
+        self.last_change.resize(self.last_change.len().max(cells + definition.locals.len()), 0);
+        self.pending.clear();
+        self.reach = interface.called;
+        for index in 0..definition.parameters {
+            self.bind(Var::Local(index), interface.first_parameter.plus(index as usize));
+        }
+        self.outline.zeroed_locals[procedure].iter().for_each(|&local| self.bind(Var::Local(local), NodeId::ZERO));
+        for (statement, stmt) in self.outline.bodies[procedure].clone().zip(&definition.body) {
+            stmt.reads().chain(stmt.op.target()).for_each(|var| self.mention(var, statement));
+        }
+        if procedure == self.outline.main() {
+            (0..program.globals.len() as u32).for_each(|global| self.bind(Var::Global(global), NodeId::ZERO));
+            program.inputs.iter().for_each(|&input| self.bind(input, NodeId::ANY));
+            program.outputs.iter().for_each(|&output| self.mention(output, self.outline.len()));
+        } else {
+            let group = self.outline.group_of[procedure];
+            for cell in self.tracking.touched_cells(group) {
+                self.scope.set(cell, self.tracking.entry(&self.graph, group, cell));
+            }
+        }
+    }
+
+    fn mention(&mut self, var: Var, statement: usize) {
+        self.location(var).into_iter().for_each(|location| self.scope.extend_horizon(location, statement));
+    }
+
+    fn bind(&mut self, var: Var, node: NodeId) {
+        self.location(var).into_iter().for_each(|location| self.scope.set(location, node));
+    }
+
+    fn node_of(&self, var: Var) -> NodeId {
+        match (self.location(var), var) {
+            (Some(location), _) => self.scope.get(location),
+            (None, Var::Global(cell) | Var::Local(cell)) => NodeId::of_cell(cell),
+        }
+    }
+
+    fn end_program(&mut self) {
+        self.settle(None);
+        self.graph.end = self.reach;
+        self.graph.outputs = self.outline.program.outputs.iter().map(|&output| self.node_of(output)).collect();
+        let cells = 0..self.domain.sites.cell_count() as u32;
+        self.graph.cells_at_end = cells.map(|cell| self.node_of(Var::Global(cell))).collect();
+    }
+
+    fn statement(&mut self, statement: usize, changed_in_loop: &[u32]) {
+        let (op, reach) = (self.outline.op(statement), self.reach);
+        let is_evaluated =
+            reach != NodeId::NOTHING && op.is_statement() && !matches!(op, Op::Break(_) | Op::Continue(_));
+        let first_read = self.graph.reads.len() as u32;
+        if is_evaluated && op == Op::While {
+            self.head_of_loop(statement, changed_in_loop);
+        }
+        if is_evaluated && matches!(op, Op::Call { .. } | Op::Copy) {
+            // Operands are variables, which settling leaves alone, so it may come first.
+            self.settle(None);
+        }
+        let node = if is_evaluated { self.evaluate(statement) } else { NodeId::NOTHING };
+        self.graph.first_use.resize(self.outline.operands(statement).end + 1, self.graph.uses.len() as u32);
+        self.graph.points.push(Point { reach, node, first_read });
+        match op {
+            Op::If | Op::While | Op::Block => self.open(statement),
+            Op::Else => self.turn_to_second_branch(),
+            Op::End => self.close(),
+            Op::Break(depth) => self.jump(depth, false),
+            Op::Continue(depth) => self.jump(depth, true),
+            _ if !is_evaluated => {}
+            Op::Assert => [self.reach, _] = self.ways_of_guard(statement),
+            Op::Exit => self.reach = NodeId::NOTHING,
+            Op::Return => self.leave(self.outline.procedure(statement)),
+            Op::Call { procedure, .. } => self.call(statement, procedure as usize),
+            _ => {
+                self.assign(statement, node);
+                self.clear_paths(statement);
+                self.outline.writes(statement).for_each(|write| self.write(statement, write));
+            }
+        }
+    }
+
+    fn evaluate(&mut self, statement: usize) -> NodeId {
+        let (stmt, first_read) = (self.outline.stmts[statement], self.graph.reads.len());
+        let node = self.add(Node::Statement(statement as u32), &[self.reach]);
+        for operand in &stmt.operands {
+            for var in operand.vars() {
+                let used = self.node_of(var);
+                self.graph.uses.push(used);
+                self.depend(node, &[used]);
+            }
+            self.graph.first_use.push(self.graph.uses.len() as u32);
+        }
+        let cells = match stmt.op {
+            Op::Load { .. } => self.tracked_cells(self.outline.first_operand(statement)),
+            // Whether the first block of its length is taken shows in that block's first cell.
+            Op::Cons { .. } if self.outline.is_paper() => {
+                let sites = &self.domain.sites;
+                let cells = sites.cells(sites.of_statement(statement)).take(1);
+                cells.filter(|&cell| self.tracking.is_tracked(cell)).collect()
+            }
+            _ => return node,
+        };
+        self.graph.reads.extend(cells.iter().map(|&cell| Read::Tracked { cell, node: self.scope.get(cell) }));
+        self.read_pending(statement);
+        for &(Read::Tracked { node: read, .. } | Read::Held { node: read, .. }) in &self.graph.reads[first_read..] {
+            self.edges.push((read.0, node));
+            self.work += 1;
+        }
+        node
+    }
+
+    fn assign(&mut self, statement: usize, mut value: NodeId) {
+        let Some(target) = self.outline.op(statement).target() else { return };
+        self.settle(Some(target));
+        if let Var::Global(_) = target {
+            value = self.add(Node::Global { statement: statement as u32, value }, &[value, self.reach]);
+        }
+        self.bind(target, value);
+    }
+
+    fn write(&mut self, statement: usize, write: usize) {
+        self.hold(statement, write);
+        for cell in self.tracked_cells(write) {
+            let (before, evaluated) = (self.scope.get(cell), self.graph.points[statement].node);
+            let after = self.add(Node::Update { write: write as u32, cell, before }, &[before, evaluated]);
+            self.scope.set(cell, after);
+        }
+    }
+
+    fn call(&mut self, index: usize, callee: usize) {
+        let (statement, group, interface) =
+            (index as u32, self.outline.group_of[callee], self.graph.interfaces[callee]);
+        let is_ruled_out = self.earlier.is_some_and(|earlier| !earlier.is_reached(index));
+        for cell in self.tracking.touched_cells(group).filter(|_| !is_ruled_out) {
+            let (before, entry) = (self.scope.get(cell), self.tracking.entry(&self.graph, group, cell));
+            let inputs = [before, entry, entry.plus(1), self.reach];
+            let after = self.add(Node::AcrossCall { statement, cell, before, entry }, &inputs);
+            if self.tracking.may_write(group, cell) {
+                self.scope.set(cell, after);
+            }
+        }
+        self.reach = self.add(Node::AfterCall(statement), &[self.reach, interface.returns]);
+        if self.outline.op(index).target().is_some() {
+            let result = self.add(Node::CallResult(statement), &[self.reach, interface.result]);
+            self.assign(index, result);
+        }
+    }
+
+    fn leave(&mut self, procedure: usize) {
+        self.settle(None);
+        let group = self.outline.group_of[procedure];
+        for cell in self.tracking.written_cells(group) {
+            let way = Way { value: self.scope.get(cell), reach: self.reach };
+            let summary = self.tracking.entry(&self.graph, group, cell).plus(1);
+            self.add(Node::Leave { cell, way, summary }, &[way.value, way.reach]);
+        }
+        self.reach = NodeId::NOTHING;
+    }
+}

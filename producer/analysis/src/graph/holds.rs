@@ -1,0 +1,155 @@
+//! Writes through a variable that a later write or release through the same variable may make dead.
+
+use super::build::Builder;
+use super::{Node, NodeId, Read, Way};
+use crate::outline::Outline;
+use pcc_ir::{Op, Var};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+/// Well below the checker's limit, because every load is compared with each.
+const MAX_HELD: usize = 24;
+
+/// The units from `start` to `end` past where a variable points.
+#[derive(Clone, Copy)]
+pub struct Path {
+    variable: Var,
+    start: i64,
+    end: i64,
+}
+
+impl Path {
+    /// That of a statement's access. A `cons` has one for each field.
+    fn of(outline: &Outline<'_>, statement: usize, field: usize) -> Option<Self> {
+        let stmt = outline.stmts[statement];
+        let (start, width) = match stmt.op {
+            Op::Cons { to, .. } => return Some(Self { variable: to, start: field as i64, end: field as i64 + 1 }),
+            Op::Load { offset, access, .. } | Op::Store { offset, access, .. } => {
+                (offset.into(), access.width().into())
+            }
+            Op::Dispose { offset } => (offset.into(), 1),
+            Op::Data { .. } => (0, stmt.data.len() as i64),
+            Op::Fill { .. } => {
+                let length = stmt.operands[2].as_int().filter(|length| (1..=u32::MAX.into()).contains(length));
+                (0, length.unwrap_or(i64::MAX))
+            }
+            Op::Free => (0, i64::MAX),
+            _ => return None,
+        };
+        Some(Self { variable: stmt.operands[0].as_var()?, start, end: start + width })
+    }
+
+    fn covers(self, other: Self) -> bool {
+        self.variable == other.variable && self.start <= other.start && other.end <= self.end
+    }
+
+    fn is_apart_from(self, other: Self) -> bool {
+        self.variable == other.variable && (self.end <= other.start || other.end <= self.start)
+    }
+}
+
+/// A write that is not yet overwritten, on some way to the current point.
+#[derive(Clone, Copy)]
+pub struct Pending {
+    write: u32,
+    path: Path,
+    node: NodeId,
+}
+
+const fn clears(op: Op) -> bool {
+    matches!(op, Op::Store { .. } | Op::Dispose { .. } | Op::Free)
+}
+
+/// The writes that are followed, in the text, by something that clears their path. Any choice would be sound; this
+/// one spares the graph the many writes that nothing overwrites.
+pub fn candidates(outline: &Outline<'_>) -> Vec<bool> {
+    let mut can_hold = vec![false; outline.operand_count()];
+    let mut later: FxHashMap<Var, (usize, SmallVec<[Path; 2]>)> = FxHashMap::default();
+    // Paths seen before the latest barrier are out of date.
+    let (mut barrier, mut exit_follows) = (usize::MAX, false);
+    for statement in (0..outline.len()).rev().filter(|_| !outline.is_paper()) {
+        let op = outline.op(statement);
+        if matches!(op, Op::While | Op::Copy) || outline.bodies[outline.procedure(statement)].end == statement + 1 {
+            (barrier, exit_follows) = (statement, false);
+        }
+        exit_follows = op == Op::Exit || (exit_follows && outline.callee(statement).is_none());
+        for (field, write) in outline.writes(statement).enumerate() {
+            let Some(path) = Path::of(outline, statement, field) else { continue };
+            let clearing = later.get(&path.variable).filter(|&&(since, _)| since == barrier);
+            let is_cleared = clearing.is_some_and(|(_, paths)| paths.iter().any(|later| later.covers(path)));
+            let is_volatile = matches!(op, Op::Store { volatile: true, .. } | Op::Fill { volatile: true });
+            can_hold[write] = (is_cleared || exit_follows) && !is_volatile;
+        }
+        if let Some(path) = Path::of(outline, statement, 0).filter(|_| clears(op)) {
+            let (since, paths) = later.entry(path.variable).or_default();
+            if std::mem::replace(since, barrier) != barrier || paths.len() == 4 * MAX_HELD {
+                paths.clear();
+            }
+            paths.push(path);
+        }
+        // An assignment under a branch leaves the other way open.
+        if let Some(target) =
+            op.target().filter(|_| outline.allocates(statement) || outline.parent(statement).is_none())
+        {
+            later.remove(&target);
+        }
+    }
+    can_hold
+}
+
+impl Builder<'_> {
+    pub(super) fn clear_paths(&mut self, statement: usize) {
+        if !self.pending.is_empty()
+            && clears(self.outline.op(statement))
+            && let Some(path) = Path::of(self.outline, statement, 0)
+        {
+            self.pending.retain(|pending| !path.covers(pending.path));
+        }
+    }
+
+    pub(super) fn hold(&mut self, statement: usize, write: usize) {
+        self.graph.can_hold[write] &= self.pending.len() < MAX_HELD;
+        if self.graph.can_hold[write]
+            && let Some(path) = Path::of(self.outline, statement, write - self.outline.first_operand(statement))
+        {
+            let node = self.add(Node::Held(write as u32), &[]);
+            self.pending.push(Pending { write: write as u32, path, node });
+        }
+    }
+
+    pub(super) fn read_pending(&mut self, load: usize) {
+        let path = Path::of(self.outline, load, 0);
+        let in_reach = self.pending.iter().filter(|pending| path.is_none_or(|path| !path.is_apart_from(pending.path)));
+        self.graph.reads.extend(in_reach.map(|pending| Read::Held { write: pending.write, node: pending.node }));
+    }
+
+    /// Moves what is held against `variable`, or against any, to the cells.
+    pub(super) fn settle(&mut self, variable: Option<Var>) {
+        let is_due = |pending: &Pending| variable.is_none_or(|variable| variable == pending.path.variable);
+        while let Some(at) = self.pending.iter().position(is_due) {
+            let Pending { write, node, .. } = self.pending.swap_remove(at);
+            let held = Way { value: node, reach: self.reach };
+            let settle = self.add(Node::Settle { write, held }, &[node]);
+            for cell in self.tracked_cells(write as usize) {
+                let before = self.scope.get(cell);
+                let after = self.add(Node::Settled { write, cell, before, settle }, &[before, settle]);
+                self.scope.set(cell, after);
+            }
+        }
+    }
+
+    /// Adds the current point's pending writes to those of the ways that `reach` stands for.
+    pub(super) fn join_pending(&mut self, joined: &mut Vec<Pending>, reach: NodeId) {
+        for &pending in &self.pending {
+            if joined.iter().all(|other| other.write != pending.write) {
+                self.graph.can_hold[pending.write as usize] &= joined.len() < MAX_HELD;
+                joined.push(Pending { node: NodeId::NOTHING, ..pending });
+            }
+        }
+        joined.truncate(MAX_HELD);
+        for other in joined {
+            let here = self.pending.iter().find(|pending| pending.write == other.write);
+            other.node = self.join(Way { value: other.node, reach }, here.map_or(NodeId::NOTHING, |here| here.node));
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! Turns what is needed into a plan, and names the rule behind each decision.
+
+use super::Liveness;
+use crate::Rule;
+use crate::facts::Facts;
+use crate::plan::{Decision, Fate, Plan};
+use pcc_format::certificate::Tag;
+use pcc_ir::Op;
+
+impl Liveness {
+    pub(crate) fn plan(&self, facts: Facts<'_>) -> Plan {
+        Plan::from_decisions(facts, |statement, fates| {
+            if facts.outline.is_paper() {
+                self.by_the_papers_rules(facts, statement, fates)
+            } else if self.stays[statement] {
+                self.kept(facts, statement, fates)
+            } else {
+                self.removed(facts, statement)
+            }
+        })
+    }
+
+    fn kept(&self, facts: Facts<'_>, statement: usize, fates: &mut Vec<Fate>) -> Decision {
+        let op = facts.outline.op(statement);
+        if let Op::Cons { .. } | Op::Call { .. } | Op::Return = op {
+            fates.extend(facts.outline.operands(statement).map(|operand| match self.operands[operand] {
+                operand if operand.is_used => Fate::Kept,
+                operand if operand.is_wanted => Fate::Held,
+                _ => Fate::Zeroed,
+            }));
+        }
+        let drops_result = matches!(op, Op::Call { to: Some(_), .. }) && !self.keeps_result[statement];
+        Decision::staying(facts, statement, fates, drops_result)
+    }
+
+    fn removed(&self, facts: Facts<'_>, statement: usize) -> Decision {
+        let Facts { outline, solution, .. } = facts;
+        let procedure = outline.procedure(statement);
+        let is_held =
+            outline.writes(statement).any(|write| self.operands[write].is_wanted) && !outline.allocates(statement);
+        let rule = match outline.op(statement) {
+            _ if procedure != outline.main() && !self.procedure_stays[procedure] => Rule::DeadProcedure,
+            _ if is_held => Rule::OverwrittenStore,
+            Op::Load { .. } => Rule::DeadLoad,
+            Op::Store { .. } | Op::Fill { .. } | Op::Data { .. } | Op::Copy => Rule::DeadStore,
+            Op::Cons { .. } | Op::Alloc { .. } => Rule::DeadAllocation,
+            Op::Dispose { .. } | Op::Free => Rule::DeadRelease,
+            Op::Call { .. } => Rule::DeadCall,
+            Op::If if solution.only_way(statement).is_some() => Rule::ConstantGuard,
+            Op::If | Op::Block => Rule::DeadBranch,
+            Op::While => Rule::NeverEntered,
+            Op::Break(_) | Op::Continue(_) => Rule::DeadJump,
+            _ => Rule::DeadAssignment,
+        };
+        Decision::going(facts, statement, is_held, rule)
+    }
+
+    fn by_the_papers_rules(&self, facts: Facts<'_>, statement: usize, fates: &mut Vec<Fate>) -> Decision {
+        let either = |dead, live| match self.stays[statement] {
+            true => Decision::new(Tag::Keep, live),
+            false => Decision::new(Tag::Remove, dead),
+        };
+        let operands = facts.outline.operands(statement);
+        let rule = match facts.outline.op(statement) {
+            Op::Assign(_) => return either(Rule::Ass1, Rule::Ass2),
+            Op::Load { .. } => return either(Rule::Lok1, Rule::Lok2),
+            Op::Store { .. } => return either(Rule::Mut1, Rule::Mut2),
+            Op::Cons { .. } if operands.clone().any(|operand| self.operands[operand].is_wanted) => Rule::Con3,
+            Op::Cons { .. } if self.needs(facts.graph.points[statement].node) => Rule::Con2,
+            Op::Cons { .. } => {
+                fates.extend(operands.map(|_| Fate::Zeroed));
+                return Decision { rule: Rule::Con1, ..Decision::staying(facts, statement, fates, false) };
+            }
+            Op::If => Rule::If,
+            Op::While => Rule::While,
+            _ => Rule::Dis,
+        };
+        Decision::new(Tag::Keep, rule)
+    }
+}

@@ -1,0 +1,138 @@
+//! The edges of liveness that the graph does not have, because they depend on the solution.
+
+use super::{Level, Need};
+use crate::domain::Lane;
+use crate::facts::Facts;
+use crate::graph::{Node, NodeId};
+use crate::lists::Lists;
+use pcc_ir::Op;
+
+pub struct Links {
+    /// What is needed whatever else is.
+    pub roots: Vec<Need>,
+    /// What a node that others add to needs. For an entry node, these are the calls that it comes from.
+    pub of_node: Lists<Need>,
+    /// What stays with a statement: a construct's jumps, and an allocation's releases.
+    pub of_statement: Lists<Need>,
+    pub calls: Lists<u32>,
+    pub returns: Lists<u32>,
+    /// Each lane of each `@copy`, with the cells that it reads.
+    pub lanes: Vec<(usize, Vec<u32>)>,
+}
+
+#[derive(Default)]
+struct Pairs {
+    roots: Vec<Need>,
+    of_node: Vec<(u32, Need)>,
+    of_statement: Vec<(u32, Need)>,
+    calls: Vec<(u32, u32)>,
+    returns: Vec<(u32, u32)>,
+    lanes: Vec<(usize, Vec<u32>)>,
+}
+
+impl Links {
+    pub fn new(facts: Facts<'_>) -> Self {
+        let mut pairs = Pairs::default();
+        pairs.roots.extend(facts.shown_at_end().into_iter().map(|node| Need::Value(node, Level::Read)));
+        facts.solution.reached().for_each(|statement| pairs.add_statement(facts, statement));
+        facts.graph.ids().for_each(|node| pairs.add_node(facts, node));
+        let procedures = facts.outline.bodies.len();
+        pairs.roots.extend((0..procedures).filter(|&at| facts.outline.is_recursive(at)).map(|at| Need::Pin(at as u32)));
+        Self {
+            of_node: Lists::new(facts.graph.nodes.len(), &pairs.of_node),
+            of_statement: Lists::new(facts.outline.len(), &pairs.of_statement),
+            calls: Lists::new(procedures, &pairs.calls),
+            returns: Lists::new(procedures, &pairs.returns),
+            roots: pairs.roots,
+            lanes: pairs.lanes,
+        }
+    }
+}
+
+impl Pairs {
+    fn link(&mut self, node: NodeId, need: Need) {
+        self.of_node.push((node.index() as u32, need));
+    }
+
+    fn add_statement(&mut self, facts: Facts<'_>, statement: usize) {
+        let Facts { outline, domain, solution, graph } = facts;
+        let (first, procedure, stays) =
+            (outline.first_operand(statement), outline.procedure(statement), statement as u32);
+        for write in outline.writes(statement) {
+            for cell in solution.fixed_cells(domain, write) {
+                self.link(NodeId::of_cell(cell), Need::WriteToFixed(write as u32));
+            }
+        }
+        let is_root = match outline.op(statement) {
+            Op::If | Op::Cons { .. } | Op::Dispose { .. } if outline.is_paper() => true,
+            Op::Store { .. } if outline.is_paper() => {
+                self.roots.push(Need::Uses(first as u32));
+                false
+            }
+            Op::While => solution.takes(statement, true),
+            Op::Store { volatile, .. } | Op::Fill { volatile } => volatile,
+            Op::Print | Op::Putc | Op::PutError | Op::Getc(_) | Op::Assert | Op::Exit => true,
+            Op::Dispose { .. } | Op::Free => {
+                let allocations = || facts.sites_of(first).map(|site| domain.sites.list[site].statement);
+                self.of_statement.extend(allocations().flatten().map(|at| (at as u32, Need::Effect(stays))));
+                allocations().any(|allocation| allocation.is_none())
+            }
+            Op::Break(_) | Op::Continue(_) => {
+                self.of_statement.push((outline.partner(statement) as u32, Need::Statement(stays)));
+                false
+            }
+            Op::Call { procedure: callee, .. } => {
+                self.calls.push((callee, stays));
+                for (index, operand) in outline.operands(statement).enumerate() {
+                    self.link(
+                        graph.interfaces[callee as usize].first_parameter.plus(index),
+                        Need::Wanted(operand as u32),
+                    );
+                }
+                false
+            }
+            Op::Return => {
+                self.returns.push((procedure as u32, stays));
+                self.link(graph.interfaces[procedure].result, Need::Wanted(first as u32));
+                false
+            }
+            Op::Copy => {
+                for Lane { from, to } in solution.lanes(domain, first) {
+                    to.iter().for_each(|&cell| self.link(NodeId::of_cell(cell), Need::Lane(self.lanes.len() as u32)));
+                    self.lanes.push((statement, from));
+                }
+                false
+            }
+            _ => false,
+        };
+        if is_root {
+            self.roots.push(Need::Effect(stays));
+        }
+    }
+
+    fn add_node(&mut self, facts: Facts<'_>, node: NodeId) {
+        let Facts { outline, domain, solution, graph } = facts;
+        match graph.nodes[node] {
+            Node::Global { statement, .. } if solution.completes(outline, statement as usize) => {
+                let global =
+                    outline.global_target(statement as usize).filter(|&cell| !solution.tracking.is_tracked(cell));
+                if let Some(cell) = global.map(NodeId::of_cell) {
+                    self.link(cell, Need::Value(node, Level::Read));
+                    self.link(cell, Need::Pin(outline.procedure(statement as usize) as u32));
+                }
+            }
+            Node::Settle { write, held } if solution.reaches(held.reach) => {
+                for cell in solution.fixed_cells(domain, write as usize) {
+                    self.link(NodeId::of_cell(cell), Need::Value(held.value, Level::Read));
+                }
+            }
+            Node::Leave { way, summary, .. } if solution.reaches(way.reach) => {
+                self.link(summary, Need::Value(way.value, Level::Return));
+            }
+            Node::AcrossCall { statement, entry, .. } if solution.is_reached(statement as usize) => {
+                self.link(entry, Need::AcrossCall(node));
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! Finds the best plan that the checker accepts, giving up precision where it would cost too much.
+
+use crate::certificate::certify;
+use crate::domain::Sites;
+use crate::facts::Facts;
+use crate::faults::{faults, wipes};
+use crate::graph::NodeId;
+use crate::liveness::Liveness;
+use crate::outline::Outline;
+use crate::plan::Plan;
+use crate::solve::Solver;
+use crate::tracking::Tracking;
+use crate::{Optimization, Source, TooCostly};
+use pcc_checker::{Refusal, verify};
+use pcc_format::limits::Limit;
+use pcc_ir::Program;
+
+/// Optimizes a linked program, by the paper's rules if it runs on the paper's heap. The checker has accepted the
+/// bundle. It fails only if the program is beyond the checker's limits even when left as it is.
+pub fn optimize(program: &Program) -> Result<Optimization, Refusal> {
+    let (source, outline) = (Source::new(program)?, Outline::new(program));
+    let may_fold = |_| !outline.is_paper();
+    let solver = Solver { outline: &outline, layouts: source.layouts.clone(), may_fold: &may_fold };
+    let mut notices = Vec::new();
+    for (max_addresses, tracks) in precisions(&outline) {
+        let notice = match attempt(&source, &solver, max_addresses, tracks) {
+            Ok(mut optimization) => match verify(&optimization.bundle, &source.pin) {
+                Ok(_) => {
+                    optimization.notices.splice(..0, notices);
+                    return Ok(optimization);
+                }
+                Err(refusal) if refusal.is_limit() => TOO_COSTLY.into(),
+                Err(refusal) => format!("internal error, please report it: a plan was dropped because {refusal}"),
+            },
+            Err(TooCostly) => TOO_COSTLY.into(),
+        };
+        if !notices.contains(&notice) {
+            notices.push(notice);
+        }
+    }
+    notices.push("the program is left as it is".into());
+    let unchanged = Optimization { notices, ..source.bundle(Plan::keep_all(outline.len()), &[])? };
+    verify(&unchanged.bundle, &source.pin).map(|_| unchanged)
+}
+
+const TOO_COSTLY: &str =
+    "full precision would cost more time than the program's size allows, so a coarser analysis ran";
+
+/// The largest points-to set, and whether cells are tracked, from the finest analysis to the coarsest.
+fn precisions(outline: &Outline<'_>) -> Vec<(usize, bool)> {
+    if outline.is_paper() {
+        return vec![(Limit::Addresses.max(), true), (Limit::Addresses.max(), false)];
+    }
+    // An access costs both sides time in proportion to its set, which only a small program can afford.
+    let largest = ((1 << 20) / outline.len().max(1)).clamp(16, 256);
+    vec![(largest, true), (largest, false), (8, false), (1, false)]
+}
+
+fn attempt(
+    source: &Source<'_>,
+    solver: &Solver<'_>,
+    max_addresses: usize,
+    tracks: bool,
+) -> Result<Optimization, TooCostly> {
+    let outline = solver.outline;
+    let (mut domain, coarse) = solver.coarse(max_addresses)?;
+    let live = Liveness::new(Facts::new(outline, &domain, &coarse));
+    let mut plan = live.plan(Facts::new(outline, &domain, &coarse));
+    let (mut fine, mut notices) = (None, Vec::new());
+    if tracks {
+        // A cell that nothing needs has no store left to lose.
+        let (tracking, is_complete) =
+            Tracking::choose(outline, &domain, &coarse, |cell| live.needs(NodeId::of_cell(cell)));
+        if !is_complete {
+            notices
+                .push("some cells have one type for the whole program, so overwritten stores to them may stay".into());
+        }
+        if tracking.tracks_any() {
+            fine = Some(solver.fine(&mut domain, &coarse, tracking)?);
+        }
+    }
+    let mut facts = Facts::new(outline, &domain, &coarse);
+    let sharpest = Facts::new(outline, &domain, fine.as_ref().unwrap_or(&coarse));
+    if fine.is_some() {
+        let finer_plan = Liveness::new(sharpest).plan(sharpest);
+        // Fixed cells are cheaper to check, so tracking must earn its place.
+        if finer_plan.gain() > plan.gain() || outline.is_paper() {
+            (facts, plan) = (sharpest, finer_plan);
+        }
+    }
+    let is_pooled =
+        |&statement: &usize| outline.allocates(statement) && domain.sites.of_statement(statement) == Sites::POOL;
+    match coarse.reached().filter(is_pooled).count() {
+        0 => {}
+        pooled => notices
+            .push(format!("{pooled} allocations meet in one pointer, or are too large, so they are not told apart")),
+    }
+    let (faults, wipes, certificate) = (faults(sharpest), wipes(facts, &plan), certify(facts, &plan).to_bytes());
+    Ok(Optimization { faults, wipes, notices, ..source.bundle(plan, &certificate).map_err(|_| TooCostly)? })
+}

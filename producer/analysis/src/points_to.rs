@@ -1,0 +1,331 @@
+//! The forward analysis: what each node may hold in the source, and which points are reached.
+
+use crate::TooCostly;
+use crate::domain::{Domain, ExtentId, Lane, SetId, Value};
+use crate::graph::{Graph, Interface, Node, NodeId, Way};
+use crate::outline::Outline;
+use crate::solution::{ALLOCATED, REACHED, STORED, Solution, lanes};
+use crate::tracking::Tracking;
+use crate::worklist::Worklist;
+use pcc_ir::{Heap, Op, Var};
+
+/// A guard for which `may_fold` is false is taken to go both ways.
+pub fn solve(
+    outline: &Outline<'_>,
+    domain: &mut Domain,
+    graph: Graph,
+    tracking: Tracking,
+    may_fold: &dyn Fn(usize) -> bool,
+) -> Result<Solution, TooCostly> {
+    let mut solver = Solver {
+        outline,
+        graph: &graph,
+        tracking: &tracking,
+        may_fold,
+        worklist: Worklist::new(&graph),
+        values: vec![Value::NOTHING; graph.nodes.len()],
+        operands: vec![Value::NOTHING; outline.operand_count()],
+        extents: vec![ExtentId::EMPTY; outline.operand_count()],
+        readers: vec![Vec::new(); domain.sites.cell_count()],
+        stuck_guards: Vec::new(),
+        work: 0,
+        domain,
+    };
+    solver.start();
+    solver.run()?;
+    let Solver { values, operands, extents, readers, .. } = solver;
+    Ok(Solution { graph, tracking, values, operands, extents, readers })
+}
+
+struct Solver<'a> {
+    outline: &'a Outline<'a>,
+    domain: &'a mut Domain,
+    graph: &'a Graph,
+    tracking: &'a Tracking,
+    may_fold: &'a dyn Fn(usize) -> bool,
+    worklist: Worklist<'a>,
+    values: Vec<Value>,
+    operands: Vec<Value>,
+    extents: Vec<ExtentId>,
+    readers: Vec<Vec<NodeId>>,
+    /// Guards that had no value when they were reached.
+    stuck_guards: Vec<usize>,
+    work: usize,
+}
+
+impl Solver<'_> {
+    fn start(&mut self) {
+        let (program, zero) = (self.outline.program, self.domain.stored(Value::int(0)));
+        self.set(NodeId::UNKNOWN, Value::UNKNOWN);
+        self.set(NodeId::ZERO, zero);
+        self.set(NodeId::ANY, Value::ANY);
+        (0..program.globals.len() as u32).for_each(|global| self.store_if_fixed(global, zero));
+        for &input in &program.inputs {
+            if let Var::Global(global) = input {
+                self.store_if_fixed(global, Value::ANY);
+            }
+        }
+        self.gather(self.graph.interfaces[self.outline.main()].called, REACHED);
+        // The checker takes a recursive procedure to return, since it meets calls before it has seen the body.
+        for procedure in (0..self.outline.main()).filter(|&procedure| self.outline.is_recursive(procedure)) {
+            self.gather(self.graph.interfaces[procedure].returns, REACHED);
+        }
+    }
+
+    fn run(&mut self) -> Result<(), TooCostly> {
+        let max_work = self.domain.sets.work + (1 << 25) + 256 * self.graph.nodes.len();
+        loop {
+            while let Some(node) = self.worklist.pop() {
+                self.visit(node);
+                self.work += 4;
+                if self.work + self.domain.sets.work > max_work {
+                    return Err(TooCostly);
+                }
+            }
+            // The source aborts before a guard that has no value. Its ways stay, in case the abort is corrected.
+            let Some(statement) = self.stuck_guards.pop() else { return Ok(()) };
+            let edges = [true, false].map(|truth| self.graph.edge(statement, truth));
+            if !edges.iter().any(|&edge| self.reaches(edge)) {
+                edges.into_iter().for_each(|edge| self.take(edge));
+            }
+        }
+    }
+
+    fn reaches(&self, point: NodeId) -> bool {
+        self.values[point].may_be_nil
+    }
+
+    fn is_reached(&self, statement: usize) -> bool {
+        self.reaches(self.graph.points[statement].reach)
+    }
+
+    fn arriving(&self, way: Way) -> Value {
+        if self.reaches(way.reach) { self.values[way.value] } else { Value::NOTHING }
+    }
+
+    fn set(&mut self, node: NodeId, value: Value) {
+        if std::mem::replace(&mut self.values[node], value) != value {
+            self.worklist.push_users(node);
+            self.work += self.graph.users[node.index()].len();
+            if let Node::Cell(cell) = self.graph.nodes[node] {
+                self.readers[cell as usize].iter().for_each(|&reader| self.worklist.push(reader));
+                self.work += self.readers[cell as usize].len();
+            }
+        }
+    }
+
+    fn gather(&mut self, node: NodeId, more: Value) {
+        if self.values[node] != more {
+            let value = self.domain.widen(self.values[node], more);
+            self.set(node, value);
+        }
+    }
+
+    fn store_if_fixed(&mut self, cell: u32, value: Value) {
+        if !self.tracking.is_tracked(cell) {
+            self.gather(NodeId::of_cell(cell), value);
+        }
+    }
+
+    /// Records in the summary of a statement's group what it does to a cell.
+    fn summarize(&mut self, statement: usize, cell: u32, effect: Value) {
+        if self.tracking.is_shared(cell) {
+            self.gather(self.tracking.entry(self.graph, self.outline.group(statement), cell).plus(1), effect);
+        }
+    }
+
+    fn visit(&mut self, node: NodeId) {
+        let value = match self.graph.nodes[node] {
+            Node::Statement(statement) if self.is_reached(statement as usize) => self.statement(statement as usize),
+            Node::Join([a, b]) => self.domain.join(self.arriving(a), self.arriving(b)),
+            Node::Head { entry, back, .. } if self.reaches(back.reach) => {
+                let both = self.domain.join(self.values[entry], self.values[back.value]);
+                return self.gather(node, both);
+            }
+            Node::Head { entry: before, .. } | Node::Settled { before, .. } => self.values[before],
+            Node::Global { statement, value } => return self.assign_global(node, statement as usize, value),
+            Node::Update { write, cell, before } => self.update(write as usize, cell, self.values[before]),
+            Node::AfterCall(statement) if self.returns_to(statement as usize) => REACHED,
+            Node::CallResult(statement) if self.returns_to(statement as usize) => {
+                self.values[self.interface_called_by(statement as usize).result]
+            }
+            Node::AcrossCall { statement, cell, before, entry } if self.is_reached(statement as usize) => {
+                let effect = self.values[entry.plus(1)];
+                self.gather(NodeId::of_cell(cell), self.values[before]);
+                self.summarize(statement as usize, cell, effect);
+                self.values[if effect == Value::NOTHING { before } else { NodeId::of_cell(cell) }]
+            }
+            Node::Entry(cell) => self.values[NodeId::of_cell(cell)],
+            Node::Leave { cell, way, .. } => return self.gather(NodeId::of_cell(cell), self.arriving(way)),
+            Node::FallsOff { procedure, reach } if self.reaches(reach) => {
+                return self.give_back(procedure as usize, Value::int(0));
+            }
+            _ => return,
+        };
+        self.set(node, value);
+    }
+
+    fn interface_called_by(&self, call: usize) -> Interface {
+        self.graph.interfaces[self.outline.callee(call).expect("the statement is a call")]
+    }
+
+    fn returns_to(&self, call: usize) -> bool {
+        self.is_reached(call) && self.reaches(self.interface_called_by(call).returns)
+    }
+
+    fn give_back(&mut self, procedure: usize, result: Value) {
+        self.gather(self.graph.interfaces[procedure].result, result);
+        self.gather(self.graph.interfaces[procedure].returns, REACHED);
+    }
+
+    fn assign_global(&mut self, node: NodeId, statement: usize, value: NodeId) {
+        let is_call = self.outline.callee(statement).is_some();
+        if let Some(cell) = self.outline.global_target(statement)
+            && if is_call { self.returns_to(statement) } else { self.is_reached(statement) }
+        {
+            self.store_if_fixed(cell, self.values[value]);
+            self.summarize(statement, cell, STORED);
+            self.set(node, self.values[value]);
+        }
+    }
+
+    fn update(&mut self, write: usize, cell: u32, before: Value) -> Value {
+        let (statement, extent) = (self.outline.owner(write), &self.domain.extents[self.extents[write]]);
+        if !extent.contains(cell) {
+            return before;
+        }
+        let allocates = self.outline.allocates(statement);
+        let (overwrites, written) = (extent.is_strong && !allocates, self.written(statement, write));
+        self.summarize(statement, cell, if allocates { ALLOCATED } else { STORED });
+        if overwrites { written } else { self.domain.join(before, written) }
+    }
+
+    fn written(&self, statement: usize, write: usize) -> Value {
+        self.domain.stored(match self.outline.op(statement) {
+            Op::Cons { .. } => self.operands[write],
+            Op::Store { access, .. } => self.operands[write + 1].moved_as(access),
+            Op::Alloc { .. } if self.outline.program.heap != Heap::Bytes => Value::int(0),
+            _ => Value::ANY,
+        })
+    }
+
+    /// Gives what the statement assigns.
+    fn statement(&mut self, statement: usize) -> Value {
+        let (stmt, first) = (self.outline.stmts[statement], self.outline.first_operand(statement));
+        for (operand, expr) in (first..).zip(&stmt.operands) {
+            let variables = self.graph.uses(operand).iter().map(|&used| self.values[used]);
+            self.operands[operand] = self.domain.evaluate(expr, variables);
+            self.work += expr.terms().len();
+        }
+        let mut assigned = Value::NOTHING;
+        match stmt.op {
+            Op::Assign(_) => assigned = self.operands[first],
+            Op::Getc(_) | Op::Size(_) => assigned = Value::ANY,
+            Op::Load { offset, access, .. } => {
+                assigned = self.load(statement, first, offset, Some(access.width())).moved_as(access);
+            }
+            Op::Cons { .. } | Op::Alloc { .. } => assigned = Value::NOTHING.with(self.allocate(statement)),
+            Op::Store { offset, access, .. } => {
+                self.write(first, self.operands[first].set, offset, Some(access.width()))
+            }
+            Op::Fill { .. } => self.write(first, self.operands[first].set, 0, self.operands[first + 2].as_width()),
+            Op::Data { .. } => self.write(first, self.operands[first].set, 0, Some(stmt.data.len() as u32)),
+            Op::Copy => self.copy(statement, first),
+            Op::If | Op::While | Op::Assert => self.guard(statement, self.operands[first]),
+            Op::Return => self.give_back(self.outline.procedure(statement), self.operands[first]),
+            Op::Call { procedure, .. } => {
+                let interface = self.graph.interfaces[procedure as usize];
+                self.gather(interface.called, REACHED);
+                for (index, operand) in self.outline.operands(statement).enumerate() {
+                    self.gather(interface.first_parameter.plus(index), self.operands[operand]);
+                }
+            }
+            _ => {}
+        }
+        self.domain.stored(assigned)
+    }
+
+    fn guard(&mut self, statement: usize, guard: Value) {
+        for truth in [true, false] {
+            if guard.may_be(truth) || !(self.may_fold)(statement) {
+                self.take(self.graph.edge(statement, truth));
+            }
+        }
+        if guard == Value::NOTHING {
+            self.stuck_guards.push(statement);
+        }
+    }
+
+    fn take(&mut self, edge: NodeId) {
+        if !matches!(self.graph.nodes[edge], Node::RuledOut) {
+            self.set(edge, REACHED);
+        }
+    }
+
+    fn allocate(&mut self, statement: usize) -> SetId {
+        let (site, node) = (self.domain.sites.of_statement(statement), self.graph.points[statement].node);
+        let mut pointer = self.domain.start_of(site);
+        if self.outline.is_paper() {
+            let first_cell = self.domain.sites.list[site].first_cell;
+            if self.extents[self.outline.first_operand(statement)] == ExtentId::EMPTY {
+                self.readers[first_cell as usize].push(node);
+            }
+            if self.values[self.graph.source(statement, first_cell)].is_any() {
+                let rest = self.domain.start_of(site + 1);
+                pointer = self.domain.sets.union(pointer, rest);
+            }
+        }
+        let width = matches!(self.outline.op(statement), Op::Cons { .. }).then_some(1);
+        (0..).zip(self.outline.writes(statement)).for_each(|(field, write)| self.write(write, pointer, field, width));
+        pointer
+    }
+
+    fn write(&mut self, write: usize, pointer: SetId, offset: i32, width: Option<u32>) {
+        let (statement, extent) = (self.outline.owner(write), self.domain.extent(pointer, offset, width));
+        let written = self.written(statement, write);
+        self.extents[write] = extent;
+        for at in 0..self.domain.extents[extent].cells.len() {
+            self.store_if_fixed(self.domain.extents[extent].cells[at], written);
+            self.work += 1;
+        }
+        // The updates of tracked cells depend on the operands, not on what the statement assigns.
+        if write + 1 == self.outline.writes(statement).end {
+            self.worklist.push_users(self.graph.points[statement].node);
+        }
+    }
+
+    /// Records the cells that a statement reads through an operand, so that it is visited again when one changes.
+    fn watch(&mut self, statement: usize, operand: usize, offset: i32, width: Option<u32>) -> ExtentId {
+        let extent = self.domain.extent(self.operands[operand].set, offset, width);
+        let known = std::mem::replace(&mut self.extents[operand], extent);
+        if known != extent {
+            let (known, cells) = (&self.domain.extents[known], &self.domain.extents[extent].cells);
+            for &cell in cells.iter().filter(|&&cell| !known.contains(cell)) {
+                self.readers[cell as usize].push(self.graph.points[statement].node);
+            }
+        }
+        extent
+    }
+
+    fn load(&mut self, statement: usize, operand: usize, offset: i32, width: Option<u32>) -> Value {
+        let (extent, mut value) = (self.watch(statement, operand, offset, width), Value::NOTHING);
+        for at in 0..self.domain.extents[extent].cells.len() {
+            let source = self.graph.source(statement, self.domain.extents[extent].cells[at]);
+            value = self.domain.join(value, self.values[source]);
+            self.work += 1;
+        }
+        value
+    }
+
+    fn copy(&mut self, statement: usize, first: usize) {
+        let width = self.operands[first + 2].as_width();
+        self.extents[first] = self.domain.extent(self.operands[first].set, 0, width);
+        self.watch(statement, first + 1, 0, width);
+        for Lane { from, to } in lanes(self.domain, &self.operands[first..]) {
+            let mut value = Value::ANY;
+            from.iter().for_each(|&cell| value = self.domain.join(value, self.values[NodeId::of_cell(cell)]));
+            to.iter().for_each(|&cell| self.gather(NodeId::of_cell(cell), value));
+            self.work += from.len() + to.len();
+        }
+    }
+}
