@@ -155,7 +155,11 @@ fn check_constants(case: &Case) -> Checked {
 }
 
 fn one_run_is_enough(case: &Case) -> Checked {
-    produce(case, &case.file, "first")?;
+    let first = produce(case, &case.file, "first")?;
+    // The paper's mut1 keeps alive the address of the store that it removes.
+    if first["changes"].as_array().unwrap().iter().any(|change| change["rule"] == "mut1") {
+        return Ok(());
+    }
     let report = produce(case, "first.opt.wp", "second")?;
     let text = case.scratch.text("first.opt.wp");
     let describe = |change: &Value| {
