@@ -1,6 +1,26 @@
-//! Lowers C to pcc's core language.
+//! Lowers C to pcc's core language. It uses no compiler or header of the machine that it runs on.
+//!
+//! This crate is internal to pcc and has no stable interface: use `pcc-producer`.
+//!
+//! ```
+//! let options = pcc_c::Options { stdin: Some("int main(void) { return 6 * 7; }".into()), ..Default::default() };
+//! let program = pcc_c::lower(&["-".into()], &options, &mut pcc_ir::Sources::default()).expect("it is valid C");
+//! assert_eq!(program.statement_count(), 1);
+//! ```
 
-use pcc_ir::{Diagnostic, Program, SourceFile, Sources, Span};
+mod flow;
+mod front;
+mod layouts;
+mod library;
+mod lower;
+mod scalar;
+mod shapes;
+mod symbols;
+mod types;
+mod usage;
+
+use front::Front;
+use pcc_ir::{Diagnostic, Program, Sources};
 use std::path::PathBuf;
 
 /// How C sources are read.
@@ -15,7 +35,11 @@ pub struct Options {
 }
 
 /// Links the C files at `paths` into one program. `sources` gains these files first, then each header read.
-pub fn lower(paths: &[PathBuf], _: &Options, sources: &mut Sources) -> Result<Program, Vec<Diagnostic>> {
-    paths.iter().for_each(|path| _ = sources.add(SourceFile::new(path.display().to_string(), "")));
-    Err(vec![Diagnostic::new(Span::default(), "this build cannot lower C")])
+///
+/// The deepest source that is not refused needs a stack of a few hundred MiB.
+pub fn lower(paths: &[PathBuf], options: &Options, sources: &mut Sources) -> Result<Program, Vec<Diagnostic>> {
+    let front = Front::new(std::mem::take(sources));
+    let program = front.compile_all(paths, options).and_then(|units| lower::program(&front, &units));
+    *sources = front.into_sources();
+    program
 }

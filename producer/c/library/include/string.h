@@ -1,0 +1,15 @@
+#pragma once
+#include <strings.h>
+#undef NULL
+#define NULL ((void *)0)
+void *memcpy(void *, const void *, size_t), *memmove(void *, const void *, size_t), *memset(void *, int, size_t);
+void *memset_explicit(void *, int, size_t), explicit_bzero(void *, size_t), *memchr(const void *, int, size_t);
+int memcmp(const void *, const void *, size_t), strcmp(const char *, const char *);
+int strncmp(const char *, const char *, size_t), strcoll(const char *, const char *);
+size_t strlen(const char *), strnlen(const char *, size_t), strxfrm(char *, const char *, size_t);
+size_t strspn(const char *, const char *), strcspn(const char *, const char *);
+char *strcpy(char *, const char *), *stpcpy(char *, const char *), *strncpy(char *, const char *, size_t);
+char *strcat(char *, const char *), *strncat(char *, const char *, size_t);
+char *strchr(const char *, int), *strrchr(const char *, int), *strstr(const char *, const char *);
+char *strpbrk(const char *, const char *), *strtok(char *, const char *), *strtok_r(char *, const char *, char **);
+char *strdup(const char *), *strndup(const char *, size_t), *strerror(int);

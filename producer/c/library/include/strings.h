@@ -1,0 +1,4 @@
+#pragma once
+typedef unsigned long size_t;
+int strcasecmp(const char *, const char *), strncasecmp(const char *, const char *, size_t);
+void bzero(void *, size_t);

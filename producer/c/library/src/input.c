@@ -1,0 +1,69 @@
+// Standard input.
+#include <pcc/streams.h>
+
+// Without these, reading a byte is one statement.
+#define KEEPS_STATE __core_needs("scanf fscanf vscanf vfscanf ungetc feof")
+
+// The byte that was looked at or pushed back, plus 1.
+static int waiting;
+static int is_at_end;
+
+static int read_byte(void) {
+    int byte = waiting ? waiting - 1 : __core_getc();
+    waiting = 0;
+    if (__core_needs("feof") && byte == EOF) is_at_end = 1;
+    return byte;
+}
+
+inline int getchar(void) { return KEEPS_STATE ? read_byte() : __core_getc(); }
+
+inline int __pcc_peek_input(void) {
+    waiting = read_byte() + 1;
+    return waiting - 1;
+}
+
+inline void __pcc_skip_input(void) { waiting = 0; }
+
+inline int __pcc_source(FILE *stream) {
+    __core_assert(__core_stream_number(stream) == STDIN);
+    return STDIN;
+}
+
+inline int fgetc(FILE *stream) { return __pcc_source(stream), getchar(); }
+inline int getc(FILE *stream) { return fgetc(stream); }
+inline int feof(FILE *stream) { return __core_stream_number(stream) == STDIN && is_at_end; }
+inline int ferror(FILE *stream) { return 0; }
+
+inline void clearerr(FILE *stream) {
+    if (__core_stream_number(stream) == STDIN) is_at_end = 0;
+}
+
+// C promises room for one byte.
+int ungetc(int byte, FILE *stream) {
+    __pcc_source(stream);
+    if (byte == EOF) return EOF;
+    __core_assert(!waiting);
+    is_at_end = 0;
+    waiting = (byte & 255) + 1;
+    return byte & 255;
+}
+
+static int read_line(char *line, int size) {
+    int length = 0;
+    for (int byte = 0; length < size - 1 && byte != '\n' && (byte = getchar()) != EOF; length++) line[length] = byte;
+    if (!length && size != 1) return 0;
+    line[length] = 0;
+    return 1;
+}
+
+inline char *fgets(char *line, int size, FILE *stream) {
+    __pcc_source(stream);
+    return read_line(line, size) ? line : 0;
+}
+
+inline size_t fread(void *to, size_t size, size_t count, FILE *stream) {
+    size_t done = 0;
+    __pcc_source(stream);
+    for (int byte; done < size * count && (byte = getchar()) != EOF; done++) ((char *)to)[done] = byte;
+    return done / (size + !size);
+}

@@ -1,0 +1,109 @@
+// The core has most of these as operators. A `float` function rounds the result of its `double` one.
+#include <math.h>
+#include <pcc/core.h>
+
+#define DECLARE(name) double __core_##name();
+    DECLARE(sqrt) DECLARE(cbrt) DECLARE(floor) DECLARE(ceil) DECLARE(trunc) DECLARE(round) DECLARE(rint)
+    DECLARE(exp) DECLARE(exp2) DECLARE(expm1) DECLARE(log) DECLARE(log2) DECLARE(log10) DECLARE(log1p) DECLARE(sin)
+    DECLARE(cos) DECLARE(tan) DECLARE(asin) DECLARE(acos) DECLARE(atan) DECLARE(sinh) DECLARE(cosh) DECLARE(tanh)
+    DECLARE(fmod) DECLARE(pow) DECLARE(atan2) DECLARE(hypot)
+
+inline double sqrt(double x) { return __core_sqrt(x); }
+inline double cbrt(double x) { return __core_cbrt(x); }
+inline double floor(double x) { return __core_floor(x); }
+inline double ceil(double x) { return __core_ceil(x); }
+inline double trunc(double x) { return __core_trunc(x); }
+inline double round(double x) { return __core_round(x); }
+inline double rint(double x) { return __core_rint(x); }
+inline double exp(double x) { return __core_exp(x); }
+inline double exp2(double x) { return __core_exp2(x); }
+inline double expm1(double x) { return __core_expm1(x); }
+inline double log(double x) { return __core_log(x); }
+inline double log2(double x) { return __core_log2(x); }
+inline double log10(double x) { return __core_log10(x); }
+inline double log1p(double x) { return __core_log1p(x); }
+inline double sin(double x) { return __core_sin(x); }
+inline double cos(double x) { return __core_cos(x); }
+inline double tan(double x) { return __core_tan(x); }
+inline double asin(double x) { return __core_asin(x); }
+inline double acos(double x) { return __core_acos(x); }
+inline double atan(double x) { return __core_atan(x); }
+inline double sinh(double x) { return __core_sinh(x); }
+inline double cosh(double x) { return __core_cosh(x); }
+inline double tanh(double x) { return __core_tanh(x); }
+inline double fmod(double x, double y) { return __core_fmod(x, y); }
+inline double pow(double x, double y) { return __core_pow(x, y); }
+inline double atan2(double x, double y) { return __core_atan2(x, y); }
+inline double hypot(double x, double y) { return __core_hypot(x, y); }
+inline double nearbyint(double x) { return rint(x); }
+inline double ldexp(double x, int exponent) { return __core_ldexp(x, exponent); }
+inline double scalbn(double x, int exponent) { return __core_ldexp(x, exponent); }
+inline long lround(double x) { return round(x); }
+inline long lrint(double x) { return rint(x); }
+inline long long llround(double x) { return round(x); }
+inline long long llrint(double x) { return rint(x); }
+
+#define SIGN (1UL << 63)
+inline double fabs(double x) { return __core_from_bits(__core_bits(x) & ~SIGN); }
+inline double copysign(double x, double y) { return __core_from_bits(__core_bits(fabs(x)) | (__core_bits(y) & SIGN)); }
+inline int signbit(double x) { return __core_bits(x) < 0; }
+inline int isnan(double x) { return x != x; }
+inline int isinf(double x) { return (x == HUGE_VAL) - (x == -HUGE_VAL); }
+inline int isfinite(double x) { return fabs(x) < HUGE_VAL; }
+inline double fmin(double x, double y) { return x < y || isnan(y) ? x : y; }
+inline double fmax(double x, double y) { return x > y || isnan(y) ? x : y; }
+inline double fdim(double x, double y) { return x <= y ? 0 : x - y; }
+
+int __pcc_classify(double x, double least_normal) {
+    return isnan(x) ? FP_NAN : isinf(x) ? FP_INFINITE : !x ? FP_ZERO : fabs(x) < least_normal ? FP_SUBNORMAL : FP_NORMAL;
+}
+
+static int exponent_of(double x) {
+    if (!x || !isfinite(x)) return 0;
+    int lift = fabs(x) < 1 ? 64 : 0;
+    return (__core_bits(ldexp(x, lift)) >> 52 & 2047) - 1022 - lift;
+}
+
+inline double frexp(double x, int *exponent) { return ldexp(x, -(*exponent = exponent_of(x))); }
+static inline double fraction_of(double x) { return copysign(isinf(x) ? 0 : x - trunc(x), x); }
+inline double modf(double x, double *whole) { return *whole = trunc(x), fraction_of(x); }
+
+inline float sqrtf(float x) { return sqrt(x); }
+inline float cbrtf(float x) { return cbrt(x); }
+inline float floorf(float x) { return floor(x); }
+inline float ceilf(float x) { return ceil(x); }
+inline float truncf(float x) { return trunc(x); }
+inline float roundf(float x) { return round(x); }
+inline float rintf(float x) { return rint(x); }
+inline float expf(float x) { return exp(x); }
+inline float exp2f(float x) { return exp2(x); }
+inline float expm1f(float x) { return expm1(x); }
+inline float logf(float x) { return log(x); }
+inline float log2f(float x) { return log2(x); }
+inline float log10f(float x) { return log10(x); }
+inline float log1pf(float x) { return log1p(x); }
+inline float sinf(float x) { return sin(x); }
+inline float cosf(float x) { return cos(x); }
+inline float tanf(float x) { return tan(x); }
+inline float asinf(float x) { return asin(x); }
+inline float acosf(float x) { return acos(x); }
+inline float atanf(float x) { return atan(x); }
+inline float sinhf(float x) { return sinh(x); }
+inline float coshf(float x) { return cosh(x); }
+inline float tanhf(float x) { return tanh(x); }
+inline float nearbyintf(float x) { return nearbyint(x); }
+inline float fabsf(float x) { return fabs(x); }
+inline float fmodf(float x, float y) { return fmod(x, y); }
+inline float powf(float x, float y) { return pow(x, y); }
+inline float atan2f(float x, float y) { return atan2(x, y); }
+inline float hypotf(float x, float y) { return hypot(x, y); }
+inline float copysignf(float x, float y) { return copysign(x, y); }
+inline float fminf(float x, float y) { return fmin(x, y); }
+inline float fmaxf(float x, float y) { return fmax(x, y); }
+inline float fdimf(float x, float y) { return fdim(x, y); }
+inline float ldexpf(float x, int exponent) { return ldexp(x, exponent); }
+inline float scalbnf(float x, int exponent) { return ldexp(x, exponent); }
+inline float frexpf(float x, int *exponent) { return frexp(x, exponent); }
+inline float modff(float x, float *whole) { return *whole = trunc(x), fraction_of(x); }
+inline long lroundf(float x) { return round(x); }
+inline long lrintf(float x) { return rint(x); }

@@ -1,0 +1,37 @@
+// Integer arithmetic and random numbers.
+#include <stdlib.h>
+
+inline int abs(int value) { return (value ^ value >> 31) - (value >> 31); }
+inline long labs(long value) { return (value ^ value >> 63) - (value >> 63); }
+inline long long llabs(long long value) { return labs(value); }
+div_t div(int a, int b) { return (div_t){a / b, a % b}; }
+ldiv_t ldiv(long a, long b) { return (ldiv_t){a / b, a % b}; }
+lldiv_t lldiv(long long a, long long b) { return (lldiv_t){a / b, a % b}; }
+
+// The sequence is glibc's: each word is the sum of those 3 and 31 before it.
+enum { LONG_LAG = 31, SHORT_LAG = 3, DISCARDED = 310 };
+static unsigned words[LONG_LAG];
+static int newest, is_seeded;
+
+static int next_random(void) {
+    int oldest = (newest + SHORT_LAG) % LONG_LAG;
+    unsigned sum = words[oldest] += words[newest];
+    newest = (newest + 1) % LONG_LAG;
+    return sum >> 1;
+}
+
+void srand(unsigned seed) {
+    long word = seed ? (int)seed : 1;
+    for (int at = 0; at < LONG_LAG; at++) {
+        words[at] = word;
+        word = (word * 16807 % RAND_MAX + RAND_MAX) % RAND_MAX;
+    }
+    newest = 0;
+    is_seeded = 1;
+    for (int round = 0; round < DISCARDED; round++) next_random();
+}
+
+int rand(void) {
+    if (!is_seeded) srand(1);
+    return next_random();
+}

@@ -1,0 +1,157 @@
+// A function that writes or returns a pointer is inlined, and leaves its loop to a shared one that only reads and
+// gives a number. So no caller's pointer reaches another.
+#include <ctype.h>
+#include <pcc/core.h>
+
+#define BYTE(pointer, index) ((const unsigned char *)(pointer))[index]
+
+inline void *memmove(void *to, const void *from, size_t size) { return __core_copy(to, from, size), to; }
+inline void *memcpy(void *to, const void *from, size_t size) { return __core_copy(to, from, size), to; }
+inline void *memset(void *to, int byte, size_t size) { return __core_fill(to, byte, size), to; }
+inline void bzero(void *to, size_t size) { __core_fill(to, 0, size); }
+inline void *memset_explicit(void *to, int byte, size_t size) { return __core_wipe(to, byte, size), to; }
+inline void explicit_bzero(void *to, size_t size) { __core_wipe(to, 0, size); }
+
+// Assigns a struct that is volatile or has volatile members. Whole words are moved first, since they may be addresses.
+inline void __pcc_copy_volatile(char *to, const char *from, size_t size) {
+    size_t at = 0;
+    for (; at + 8 <= size; at += 8) *(void *volatile *)(to + at) = *(void **)(from + at);
+    for (; at < size; at++) *(volatile char *)(to + at) = from[at];
+}
+
+int memcmp(const void *a, const void *b, size_t size) {
+    size_t at = 0;
+    // Whole words first, since the bytes of an address cannot be read.
+    while (at + 8 <= size && *(void **)(a + at) == *(void **)(b + at)) at += 8;
+    for (; at < size; at++) {
+        int difference = BYTE(a, at) - BYTE(b, at);
+        if (difference) return difference;
+    }
+    return 0;
+}
+
+size_t strlen(const char *text) {
+    size_t length = 0;
+    while (text[length]) length++;
+    return length;
+}
+
+// The index of the first `byte`, or `size`.
+static size_t find_byte(const void *bytes, int byte, size_t size) {
+    size_t at = 0;
+    while (at < size && BYTE(bytes, at) != byte) at++;
+    return at;
+}
+
+inline size_t strnlen(const char *text, size_t size) { return find_byte(text, 0, size); }
+
+inline void *memchr(const void *bytes, int byte, size_t size) {
+    size_t at = find_byte(bytes, byte & 255, size);
+    return at < size ? (void *)bytes + at : 0;
+}
+
+static int compare(const char *a, const char *b, size_t size, int IS_BOUNDED, int IGNORES_CASE) {
+    for (size_t at = 0; !IS_BOUNDED || at < size; at++) {
+        int left = BYTE(a, at), right = BYTE(b, at);
+        if (IGNORES_CASE) left = tolower(left), right = tolower(right);
+        if (left != right || !left) return left - right;
+    }
+    return 0;
+}
+
+inline int strcmp(const char *a, const char *b) { return compare(a, b, 0, 0, 0); }
+inline int strcoll(const char *a, const char *b) { return compare(a, b, 0, 0, 0); }
+inline int strncmp(const char *a, const char *b, size_t size) { return compare(a, b, size, 1, 0); }
+inline int strcasecmp(const char *a, const char *b) { return compare(a, b, 0, 0, 1); }
+inline int strncasecmp(const char *a, const char *b, size_t size) { return compare(a, b, size, 1, 1); }
+
+inline char *strcpy(char *to, const char *from) { return __core_copy(to, from, strlen(from) + 1), to; }
+inline char *strcat(char *to, const char *from) { return strcpy(to + strlen(to), from), to; }
+
+inline char *stpcpy(char *to, const char *from) {
+    size_t length = strlen(from);
+    return __core_copy(to, from, length + 1), to + length;
+}
+
+inline char *strncpy(char *to, const char *from, size_t size) {
+    size_t length = strnlen(from, size);
+    __core_copy(to, from, length);
+    __core_fill(to + length, 0, size - length);
+    return to;
+}
+
+inline char *strncat(char *to, const char *from, size_t size) {
+    size_t start = strlen(to), length = strnlen(from, size);
+    __core_copy(to + start, from, length);
+    to[start + length] = 0;
+    return to;
+}
+
+inline size_t strxfrm(char *to, const char *from, size_t size) {
+    size_t length = strlen(from);
+    __core_copy(to, from, length < size ? length + 1 : size);
+    return length;
+}
+
+inline char *strdup(const char *text) {
+    size_t length = strlen(text);
+    return memcpy(__core_alloc(length + 1), text, length);
+}
+
+inline char *strndup(const char *text, size_t size) {
+    size_t length = strnlen(text, size);
+    return memcpy(__core_alloc(length + 1), text, length);
+}
+
+// The index of the first or the last `wanted`, the terminator included, or -1.
+static long find_char(const char *text, char wanted, int IS_LAST) {
+    long found = -1;
+    for (long at = 0;; at++) {
+        char c = text[at];
+        if (c == wanted) found = at;
+        if (!c || (!IS_LAST && found >= 0)) return found;
+    }
+}
+
+static long find_text(const char *text, const char *wanted) {
+    size_t length = strlen(wanted);
+    for (long at = 0;; at++) {
+        if (!strncmp(text + at, wanted, length)) return at;
+        if (!text[at]) return -1;
+    }
+}
+
+static inline char *at_index(const char *text, long index) { return index < 0 ? 0 : (char *)text + index; }
+inline char *strchr(const char *text, int wanted) { return at_index(text, find_char(text, wanted, 0)); }
+inline char *strrchr(const char *text, int wanted) { return at_index(text, find_char(text, wanted, 1)); }
+inline char *strstr(const char *text, const char *wanted) { return at_index(text, find_text(text, wanted)); }
+
+static size_t span(const char *text, const char *set, int is_inside) {
+    size_t length = 0;
+    for (char c; (c = text[length]) && (find_char(set, c, 0) >= 0) == is_inside;) length++;
+    return length;
+}
+
+inline size_t strspn(const char *text, const char *set) { return span(text, set, 1); }
+inline size_t strcspn(const char *text, const char *set) { return span(text, set, 0); }
+
+inline char *strpbrk(const char *text, const char *set) {
+    const char *found = text + strcspn(text, set);
+    return *found ? (char *)found : 0;
+}
+
+inline char *strtok_r(char *text, const char *separators, char **rest) {
+    char *token = text ? text : *rest;
+    token += strspn(token, separators);
+    char *after = token + strcspn(token, separators);
+    if (after == token) token = 0;
+    if (*after) *after++ = 0;
+    *rest = after;
+    return token;
+}
+
+// This one must keep a pointer between calls.
+char *strtok(char *text, const char *separators) {
+    static char *rest;
+    return strtok_r(text, separators, &rest);
+}

@@ -1,0 +1,97 @@
+//! Refuses, before rucc sees it, input that would exhaust its stack or its time.
+
+use rucc_diag::Diagnostic;
+use rucc_lex::{Keyword, Punct, Token, TokenKind, Tokens};
+
+/// `#include`s of one unit, and their bytes.
+pub const INCLUDES: usize = 100_000;
+pub const INCLUDED_BYTES: usize = 256 << 20;
+/// Open parentheses before macros are expanded.
+const OPEN_PARENTHESES: usize = 2_000;
+/// Bytes of an `#if` line.
+const CONDITION_BYTES: usize = 100_000;
+/// Operators and keywords that one path through the syntax tree may pass.
+const TREE_DEPTH: usize = 30_000;
+
+/// Bounds the preprocessor's recursion, which follows parentheses and the operators of `#if`.
+pub fn check_text(text: &str) -> Result<(), String> {
+    let (mut open, mut condition_bytes) = (0usize, None);
+    for (line, number) in text.lines().zip(1..) {
+        for byte in line.bytes() {
+            open = (open + usize::from(byte == b'(')).saturating_sub(usize::from(byte == b')'));
+            if open > OPEN_PARENTHESES {
+                return Err(format!("line {number} nests parentheses more than {OPEN_PARENTHESES} deep"));
+            }
+        }
+        let directive = line.trim_start().strip_prefix('#').map(str::trim_start);
+        let starts_condition = directive.is_some_and(|name| name.starts_with("if") || name.starts_with("elif"));
+        condition_bytes = condition_bytes.or(starts_condition.then_some(0)).map(|bytes| bytes + line.len());
+        if condition_bytes > Some(CONDITION_BYTES) {
+            return Err(format!("the #if on line {number} is longer than {CONDITION_BYTES} bytes"));
+        }
+        condition_bytes = condition_bytes.filter(|_| line.ends_with('\\'));
+    }
+    Ok(())
+}
+
+/// What is known of the tree inside one pair of brackets.
+#[derive(Clone, Copy, Default)]
+struct Level {
+    /// The nodes that the current statement or element may have stacked up, outside its own brackets.
+    chain: usize,
+    /// The deepest tree inside those brackets.
+    inner: usize,
+    /// The deepest earlier statement or element.
+    earlier: usize,
+    is_initializer: bool,
+}
+
+impl Level {
+    fn depth(self) -> usize {
+        self.earlier.max(self.chain + self.inner)
+    }
+
+    fn restart(&mut self) {
+        *self = Self { earlier: self.depth(), chain: 0, inner: 0, ..*self };
+    }
+}
+
+/// rucc bounds the nesting of brackets, but not that of `a + a + …`, `!!!…a` or `else if`.
+pub fn check_tokens(tokens: &Tokens) -> Option<Diagnostic> {
+    let (mut outer, mut level) = (Vec::new(), Level::default());
+    let mut previous = TokenKind::Eof;
+    for (token, next) in tokens.tokens.iter().zip(&tokens.tokens[1..]) {
+        match token.kind {
+            TokenKind::Punct(open @ (Punct::LParen | Punct::LBracket | Punct::LBrace)) => {
+                let in_initializer = level.is_initializer || previous == TokenKind::Punct(Punct::Eq);
+                outer.push(level);
+                level = Level { is_initializer: open == Punct::LBrace && in_initializer, ..Level::default() };
+            }
+            TokenKind::Punct(close @ (Punct::RParen | Punct::RBracket | Punct::RBrace)) => {
+                let depth = level.depth();
+                level = outer.pop().unwrap_or_default();
+                (level.chain, level.inner) = (level.chain + 1, level.inner.max(depth));
+                if close == Punct::RBrace && starts_statement(next) {
+                    level.restart();
+                }
+            }
+            TokenKind::Punct(Punct::Semi) if next.keyword() != Some(Keyword::Else) => level.restart(),
+            TokenKind::Punct(Punct::Comma) if level.is_initializer => level.restart(),
+            TokenKind::Punct(_) | TokenKind::Keyword(_) => level.chain += 1,
+            _ => {}
+        }
+        if level.chain + level.inner > TREE_DEPTH {
+            let message = format!("this statement is nested too deeply: it chains more than {TREE_DEPTH} operators");
+            return Some(Diagnostic::error(message, token.span));
+        }
+        previous = token.kind;
+    }
+    None
+}
+
+fn starts_statement(token: &Token) -> bool {
+    match token.kind {
+        TokenKind::Keyword(keyword) => keyword != Keyword::Else,
+        kind => kind == TokenKind::Ident || kind == TokenKind::Punct(Punct::LBrace),
+    }
+}

@@ -1,0 +1,227 @@
+//! From files to typed trees, by way of rucc's preprocessor, parser and type checker.
+
+mod bounds;
+mod files;
+
+use crate::Options;
+use crate::library;
+use crate::types::FlatRecords;
+use crate::usage::Usage;
+use files::Files;
+use pcc_ir::{Diagnostic, Sources, Span};
+use rucc_base::Interner;
+use rucc_diag::SourceMap;
+use rucc_lex::{Keywords, PpToken, PpTokenKind};
+use rucc_pp::{Builtin, Preprocessor};
+use rucc_sema::{Checked, Checker, DeclId, Tast};
+use rucc_session::{SearchPath, Std};
+use rucc_target::{Arch, Env, Os, TargetInfo, Triple};
+use rucc_types::Types;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+
+/// gcc 12's default dialect, with its extensions.
+const DIALECT: Std = Std::C17;
+/// The most errors that are reported at once.
+pub const ERROR_LIMIT: usize = 20;
+
+/// Compiles the user's files and the library's.
+pub struct Front {
+    files: Files,
+    target: TargetInfo,
+}
+
+/// One translation unit, typed.
+pub struct Unit<'a> {
+    /// Tells it from every other unit of the program. The user's count from 0.
+    pub id: u32,
+    /// The file of the library that it is, if any.
+    pub library: Option<&'static library::File>,
+    pub tast: Tast,
+    pub types: Types,
+    pub names: Interner,
+    pub target: &'a TargetInfo,
+    pub usage: Usage,
+    pub flat_records: FlatRecords,
+    places: Places,
+}
+
+/// For each file that a unit read: where it starts among rucc's positions, its length, and its index in the sources.
+struct Places {
+    files: Vec<(u32, u32, u32)>,
+    main_file: u32,
+}
+
+impl Places {
+    fn span(&self, span: rucc_diag::Span) -> Span {
+        let after = self.files.partition_point(|&(start, ..)| start <= span.lo);
+        match self.files[..after].last() {
+            Some(&(start, length, file)) if span.lo - start <= length => {
+                Span { file, start: span.lo - start, end: (span.hi.max(span.lo) - start).min(length) }
+            }
+            _ => Span { file: self.main_file, start: 0, end: 0 },
+        }
+    }
+
+    fn check(&self, diagnostics: &[rucc_diag::Diagnostic]) -> Result<(), Vec<Diagnostic>> {
+        let errors = diagnostics.iter().filter(|diagnostic| diagnostic.severity.is_fatal()).take(ERROR_LIMIT);
+        let errors: Vec<_> = errors.map(|error| Diagnostic::new(self.span(error.span), explain(error))).collect();
+        if errors.is_empty() { Ok(()) } else { Err(errors) }
+    }
+}
+
+fn explain(error: &rucc_diag::Diagnostic) -> String {
+    if error.message.ends_with("file not found") {
+        return format!("{}: it is not a built-in header, so name its folder with -I", error.message);
+    }
+    error.message.clone()
+}
+
+impl Unit<'_> {
+    /// A place in this unit as a place in the sources.
+    pub fn span(&self, span: rucc_diag::Span) -> Span {
+        self.places.span(span)
+    }
+
+    /// The name that `decl` declares.
+    pub fn name(&self, decl: DeclId) -> &str {
+        self.tast[decl].name.map_or("unnamed", |name| self.names.resolve(name))
+    }
+}
+
+impl Front {
+    pub fn new(sources: Sources) -> Self {
+        Self { files: Files::new(sources), target: TargetInfo::new(Triple::new(Arch::X86_64, Os::Linux, Env::Gnu)) }
+    }
+
+    pub fn into_sources(self) -> Sources {
+        self.files.into_sources()
+    }
+
+    /// The start of a built-in file.
+    pub fn builtin_span(&self) -> Span {
+        Span { file: self.files.index(&format!("{}/predefined", files::BUILTIN_DIR)).unwrap_or(0), start: 0, end: 0 }
+    }
+
+    /// The user's units, or the errors of all of them.
+    pub fn compile_all(&self, paths: &[PathBuf], options: &Options) -> Result<Vec<Unit<'_>>, Vec<Diagnostic>> {
+        let opened: Vec<_> = paths.iter().map(|path| self.files.open(path, options.stdin.as_deref())).collect();
+        let mut preludes = vec![self.files.builtin("predefined", library::PREDEFINED)];
+        if !options.defines.is_empty() {
+            preludes.push(self.files.builtin("command line", &definitions(&options.defines)));
+        }
+        let (mut units, mut errors) = (Vec::new(), Vec::new());
+        for (id, file) in (0..).zip(opened) {
+            let file = file.map_err(|error| vec![error]);
+            match file.and_then(|file| self.compile(id, file, &preludes, &options.include_dirs)) {
+                Ok(unit) => units.push(unit),
+                Err(found) => errors.extend(found),
+            }
+        }
+        if errors.is_empty() { Ok(units) } else { Err(errors) }
+    }
+
+    /// One file of the library, which neither `-I` nor `-D` reaches.
+    pub fn compile_library(&self, id: u32, file: &'static library::File) -> Result<Unit<'_>, Vec<Diagnostic>> {
+        let unit = self.compile(id, self.files.builtin(file.name, file.text), &[], &[])?;
+        Ok(Unit { library: Some(file), ..unit })
+    }
+
+    fn compile(&self, id: u32, file: u32, preludes: &[u32], dirs: &[PathBuf]) -> Result<Unit<'_>, Vec<Diagnostic>> {
+        let compile = || {
+            let mut names = Interner::new();
+            let keywords = Keywords::new(&mut names, DIALECT, true);
+            let (tokens, places) = self.preprocess(file, preludes, dirs, &mut names)?;
+            let Checked { tast, types, .. } = self.check(tokens, &keywords, &names, &places)?;
+            let (usage, flat_records) = (Usage::of(&tast), FlatRecords::default());
+            Ok(Unit { id, library: None, tast, types, names, target: &self.target, usage, flat_records, places })
+        };
+        catch_unwind(AssertUnwindSafe(compile)).unwrap_or_else(|_| {
+            Err(vec![Diagnostic::new(Span { file, start: 0, end: 0 }, "the C parser failed on this file")])
+        })
+    }
+
+    fn preprocess(
+        &self,
+        file: u32,
+        preludes: &[u32],
+        dirs: &[PathBuf],
+        names: &mut Interner,
+    ) -> Result<(Vec<PpToken>, Places), Vec<Diagnostic>> {
+        let mut search = SearchPath::new();
+        dirs.iter().for_each(|dir| search.push_bracket(dir));
+        search.push_system(files::BUILTIN_DIR);
+        let mut preprocessor = Preprocessor::new();
+        for (spelling, builtin) in Builtin::ALL {
+            // A pin must not depend on the folder that a file is in.
+            let builtin =
+                if matches!(builtin, Builtin::File | Builtin::BaseFile) { Builtin::FileName } else { builtin };
+            preprocessor.macros_mut().define_builtin(names.intern(spelling), builtin, rucc_diag::Span::new(0, 0));
+        }
+        let mut map = SourceMap::new();
+        let mut context = rucc_pp::Context::new(names, &mut map, &self.files, &search);
+        context.lex = rucc_lex::Options::for_dialect(DIALECT, true, false);
+        let mut tokens = Vec::new();
+        for &index in preludes.iter().chain([&file]) {
+            let (name, bytes) = self.files.contents(index);
+            let too_large = |_| vec![Diagnostic::new(Span { file, start: 0, end: 0 }, "the file is too large")];
+            let id = context.sources.add_shared(name, bytes, None).map_err(too_large)?;
+            tokens = preprocessor.run(id, &mut context);
+        }
+        let place = |read: &rucc_diag::SourceFile| Some((read.start, read.len(), self.files.index(&read.name)?));
+        let places = Places { files: map.files().iter().filter_map(place).collect(), main_file: file };
+        let refused_header = self.files.take_refusal();
+        places.check(preprocessor.diagnostics()).map_err(|mut errors| {
+            if let Some(cause) = refused_header {
+                errors.truncate(1);
+                errors[0].message = cause;
+            }
+            errors
+        })?;
+        let tokens: Vec<_> = tokens.into_iter().map(rucc_pp::Tok::to_pp).collect();
+        // Decoding has replaced such bytes, where gcc would keep them.
+        let is_garbled = |token: &&PpToken| {
+            !matches!(token.kind, PpTokenKind::Ident | PpTokenKind::Number)
+                && token.value.is_some_and(|text| names.resolve(text).contains(char::REPLACEMENT_CHARACTER))
+        };
+        match tokens.iter().find(is_garbled) {
+            Some(token) => Err(vec![Diagnostic::new(places.span(token.span), pcc_ir::NOT_UTF8)]),
+            None => Ok((tokens, places)),
+        }
+    }
+
+    fn check(
+        &self,
+        tokens: Vec<PpToken>,
+        keywords: &Keywords,
+        interner: &Interner,
+        places: &Places,
+    ) -> Result<Checked, Vec<Diagnostic>> {
+        let (target, std, gnu, pedantic) = (&self.target, DIALECT, true, false);
+        let (converted, mut diagnostics) =
+            rucc_lex::convert(&tokens, &rucc_lex::Convert { keywords, interner, target, std, gnu, pedantic });
+        drop(tokens);
+        diagnostics.extend(bounds::check_tokens(&converted));
+        places.check(&diagnostics)?;
+        let context = rucc_parse::Context { interner, std, gnu, pedantic, error_limit: ERROR_LIMIT, type_names: &[] };
+        let parsed = rucc_parse::parse(&converted, context);
+        drop(converted);
+        places.check(&parsed.diagnostics)?;
+        let defaults = rucc_sema::Context::new(interner, target, std);
+        let context = rucc_sema::Context { permissive: true, builtins: false, gnuc: 12, ..defaults };
+        let mut checker = Checker::new(&parsed.ast, context);
+        checker.check_unit();
+        let checked = checker.finish();
+        places.check(&checked.diagnostics)?;
+        Ok(checked)
+    }
+}
+
+/// What `-D` options stand for.
+fn definitions(defines: &[String]) -> String {
+    let line = |define: &String| {
+        let (name, value) = define.split_once('=').unwrap_or((define, "1"));
+        format!("#define {name} {value}").replace(['\n', '\r'], " ") + "\n"
+    };
+    defines.iter().map(line).collect()
+}

@@ -1,0 +1,123 @@
+//! Assignments, compound assignments, `++` and `--`.
+//!
+//! Where C leaves the order open, it is gcc's: the right side first, unless that is a call.
+
+use super::address::Address;
+use super::bit_fields::truncated;
+use super::place::Place;
+use super::{Lowering, Result};
+use crate::scalar::Scalar;
+use crate::types::Kind;
+use rucc_ast::{BinaryOp, UnaryOp};
+use rucc_sema::{ExprId, ExprKind};
+
+/// What a compound assignment does to the old value.
+struct Change {
+    op: BinaryOp,
+    /// Converted to `kind`, or exact if it is a count or an index.
+    operand: Scalar,
+    /// The type that the operation is done in.
+    kind: Kind,
+}
+
+impl Lowering<'_> {
+    /// Lowers an assignment to a scalar, `++` or `--`. The value means nothing unless it `is_used`.
+    pub fn update(&mut self, expr: ExprId, is_used: bool) -> Result<Scalar> {
+        let unit = self.unit;
+        match unit.tast[expr].kind {
+            ExprKind::Assign { op: None, lhs, rhs, .. } => self.assign_scalar(lhs, rhs, is_used),
+            ExprKind::Assign { op: Some(op), computation, lhs, rhs } => {
+                let (kind, mut operand) = (unit.kind(computation), self.exact_if_count(op, lhs, rhs)?);
+                if kind == Kind::Unsupported {
+                    return Err(self.unsupported_type(unit, computation, self.span_of(expr)));
+                }
+                if kind.is_arithmetic() && !matches!(op, BinaryOp::Shl | BinaryOp::Shr) {
+                    operand = operand.convert(unit.kind_of(rhs), kind);
+                }
+                if unit.usage.may_call(lhs) {
+                    operand = self.shield(operand);
+                }
+                self.modify(lhs, Change { op, operand, kind }, is_used, false)
+            }
+            ExprKind::Unary { op, operand: lhs } => {
+                let kind = Some(unit.kind_of(lhs)).filter(|kind| kind.bytes() >= 4).unwrap_or(Kind::INT);
+                let operand = Scalar::int(if kind.is_floating() { 1f64.to_bits() as i64 } else { 1 });
+                let is_postfix = matches!(op, UnaryOp::PostInc | UnaryOp::PostDec);
+                let op = if matches!(op, UnaryOp::PreInc | UnaryOp::PostInc) { BinaryOp::Add } else { BinaryOp::Sub };
+                self.modify(lhs, Change { op, operand, kind }, is_used && !is_postfix, is_used && is_postfix)
+            }
+            _ => Err(self.unsupported(expr)),
+        }
+    }
+
+    fn exact_if_count(&mut self, op: BinaryOp, lhs: ExprId, rhs: ExprId) -> Result<Scalar> {
+        let is_count = matches!(op, BinaryOp::Shl | BinaryOp::Shr) || self.unit.kind_of(lhs) == Kind::Pointer;
+        if is_count { self.exact(rhs) } else { self.value(rhs) }
+    }
+
+    fn assign_scalar(&mut self, lhs: ExprId, rhs: ExprId, is_used: bool) -> Result<Scalar> {
+        let unit = self.unit;
+        if !matches!(unit.tast[lhs].kind, ExprKind::Decl(_)) && !matches!(unit.tast[rhs].kind, ExprKind::Call { .. }) {
+            let mut value = self.value(rhs)?;
+            if unit.usage.may_call(lhs) {
+                value = self.shield(value);
+            }
+            let place = self.place(lhs)?;
+            return Ok(self.put(lhs, place, value, is_used));
+        }
+        let place = self.place(lhs)?.map_base(|base| self.shield(base));
+        if let Place::Variables(var) = place {
+            return self.value_into(var, rhs).map(|()| Scalar::var(var, unit.kind_of(lhs)));
+        }
+        let value = self.value(rhs)?;
+        Ok(self.put(lhs, place, value, is_used))
+    }
+
+    fn modify(&mut self, lhs: ExprId, change: Change, gives_new: bool, gives_old: bool) -> Result<Scalar> {
+        let (ty, kind) = (self.unit.tast[lhs].ty, self.unit.kind_of(lhs));
+        let place = self.place(lhs)?;
+        let place = self.held(place);
+        let mut old = self.read(place.clone(), kind);
+        if gives_old {
+            old = self.frame.snapshot(old);
+            old = self.frame.hold(old);
+        }
+        let new = if kind == Kind::Pointer {
+            let index = if change.op == BinaryOp::Sub { change.operand.negated(Kind::LONG) } else { change.operand };
+            Address::at(old.clone()).indexed(index, self.stride(ty)?).value()
+        } else {
+            let result = old.clone().convert(kind, change.kind).arithmetic(change.op, change.operand, change.kind);
+            result.convert(change.kind, kind)
+        };
+        let new = self.put(lhs, place, new, gives_new);
+        Ok(if gives_old { old } else { new })
+    }
+
+    /// Writes `value` to the place of `lhs`, and gives what that holds then.
+    fn put(&mut self, lhs: ExprId, place: Place, value: Scalar, is_used: bool) -> Scalar {
+        let (kind, volatile) = (self.unit.kind_of(lhs), self.unit.is_volatile_object(lhs));
+        let (written, result) = match &place {
+            _ if !is_used => (value, Scalar::int(0)),
+            Place::Variables(var) => (value, Scalar::var(*var, kind)),
+            Place::Bits(field) => {
+                let held = self.frame.hold(value);
+                (held.clone(), truncated(held, field.width, kind))
+            }
+            _ => {
+                let held = self.frame.hold(value);
+                (held.clone(), held)
+            }
+        };
+        self.write(place, written, kind, volatile);
+        result
+    }
+
+    /// Lowers an assignment to a struct or a union, and gives its place.
+    pub fn assign_record(&mut self, lhs: ExprId, rhs: ExprId) -> Result<Place> {
+        let to = self.place(lhs)?.map_base(|base| self.shield(base));
+        let to = self.held(to);
+        let from = self.place(rhs)?;
+        self.copy(to.clone(), from, self.unit.tast[lhs].ty, self.unit.is_volatile_object(lhs))?;
+        Ok(to)
+    }
+}

@@ -1,0 +1,203 @@
+//! Finds the definition that a name with external linkage stands for: the user's, or else the library's.
+
+use crate::front::{Front, Unit};
+use crate::library;
+use crate::types::Kind;
+use crate::usage::Uses;
+use pcc_ir::Diagnostic;
+use rucc_base::hash::Map;
+use rucc_sema::{Decl, DeclFlags, DeclId, DeclKind, Linkage, StmtId};
+use rucc_types::{FunctionType, TypeId};
+use std::cell::OnceCell;
+
+/// A declaration in its unit.
+#[derive(Clone, Copy)]
+pub struct Symbol<'a> {
+    pub unit: &'a Unit<'a>,
+    pub id: DeclId,
+}
+
+impl<'a> Symbol<'a> {
+    pub fn decl(self) -> &'a Decl {
+        &self.unit.tast[self.id]
+    }
+
+    pub fn name(self) -> &'a str {
+        self.unit.name(self.id)
+    }
+
+    /// Its name without gcc's prefix for the builtin form of a library function.
+    pub fn plain_name(self) -> &'a str {
+        self.name().strip_prefix("__builtin_").unwrap_or(self.name())
+    }
+
+    pub fn signature(self) -> Option<&'a FunctionType> {
+        self.unit.signature(self.decl().ty)
+    }
+
+    pub fn parameters(self) -> &'a [DeclId] {
+        &self.unit.tast[self.decl().params]
+    }
+
+    pub fn result(self) -> Kind {
+        self.signature().map_or(Kind::Void, |signature| self.unit.kind(signature.ret))
+    }
+
+    pub fn is_variadic(self) -> bool {
+        self.signature().is_some_and(|signature| signature.variadic)
+    }
+
+    /// The body of a function that is known to be a definition.
+    pub fn body(self) -> StmtId {
+        self.decl().body.expect("only definitions are lowered")
+    }
+
+    /// The kinds of the operands that the procedure for this function takes.
+    pub fn words(self) -> Vec<Kind> {
+        let mut words = Vec::from_iter(Some(self.result()).filter(|&result| result == Kind::Record));
+        for ty in self.parameters().iter().map(|&parameter| self.unit.tast[parameter].ty) {
+            match self.unit.leaves(ty) {
+                Some(leaves) => words.extend(leaves.iter().map(|leaf| leaf.kind)),
+                None => words.push(self.unit.kind(ty)),
+            }
+        }
+        words.extend(self.is_variadic().then_some(Kind::Pointer));
+        words
+    }
+
+    /// Whether callers convert each argument to its parameter's type, as they do not for an old-style definition.
+    pub fn is_prototyped(self) -> bool {
+        let kind = |ty: TypeId| self.unit.kind(ty);
+        let defined = self.parameters().iter().map(|&parameter| kind(self.unit.tast[parameter].ty));
+        self.signature()
+            .is_some_and(|declared| declared.prototyped && defined.eq(declared.params.iter().copied().map(kind)))
+    }
+
+    pub fn key(self) -> (u32, DeclId) {
+        (self.unit.id, self.id)
+    }
+
+    pub fn span(self) -> pcc_ir::Span {
+        self.unit.span(self.unit.tast.definition_span(self.id))
+    }
+
+    fn is_definition(self) -> bool {
+        match self.decl().kind {
+            DeclKind::Function => self.decl().body.is_some(),
+            _ => self.decl().state != rucc_sema::Definition::Declared,
+        }
+    }
+
+    fn is_weak(self) -> bool {
+        self.decl().flags.contains(DeclFlags::WEAK)
+    }
+}
+
+/// A place for each file of the library, which is compiled when it is first needed.
+pub type LibraryUnits<'a> = [OnceCell<Unit<'a>>; library::FILE_COUNT];
+
+pub struct Symbols<'a> {
+    front: &'a Front,
+    library: &'a LibraryUnits<'a>,
+    user_units: u32,
+    definitions: Map<&'a str, Symbol<'a>>,
+    /// What all the user's units together do with each external name.
+    uses: Map<&'a str, Uses>,
+}
+
+impl<'a> Symbols<'a> {
+    pub fn link(
+        front: &'a Front,
+        units: &'a [Unit<'a>],
+        library: &'a LibraryUnits<'a>,
+    ) -> Result<Self, Vec<Diagnostic>> {
+        let (definitions, uses) = Default::default();
+        let mut symbols = Self { front, library, user_units: units.len() as u32, definitions, uses };
+        let mut errors = Vec::new();
+        for unit in units {
+            for id in (0..unit.tast.counts().decls).map(DeclId::from_usize) {
+                errors.extend(symbols.add(Symbol { unit, id }).err());
+            }
+            let assembly = unit.tast.file_asms().first();
+            errors
+                .extend(assembly.map(|asm| Diagnostic::new(unit.span(asm.span), "assembly (`asm`) is not supported")));
+        }
+        if errors.is_empty() { Ok(symbols) } else { Err(errors) }
+    }
+
+    fn add(&mut self, symbol: Symbol<'a>) -> Result<(), Diagnostic> {
+        let decl = symbol.decl();
+        if decl.startup.asked() {
+            return Err(Diagnostic::new(symbol.span(), "constructors and destructors are not supported"));
+        }
+        if decl.alias.is_some() || decl.asm_label.is_some() || decl.register.is_some() {
+            return Err(Diagnostic::new(symbol.span(), "aliases and `asm` names are not supported"));
+        }
+        if decl.linkage != Linkage::External {
+            return Ok(());
+        }
+        let uses = symbol.unit.usage.uses(symbol.id);
+        if uses.mentions > 0 {
+            let all = self.uses.entry(symbol.plain_name()).or_default();
+            *all = all.join(uses);
+        }
+        if symbol.is_definition() && decl.inline.emits() {
+            let first = self.definitions.entry(symbol.name()).or_insert(symbol);
+            if first.is_weak() && !symbol.is_weak() {
+                *first = symbol;
+            } else if first.unit.id != symbol.unit.id && !symbol.is_weak() {
+                let message = format!("`{}` is defined in more than one file", symbol.name());
+                return Err(Diagnostic::new(symbol.span(), message));
+            }
+        }
+        Ok(())
+    }
+
+    /// A place for code that belongs to no statement of the user's.
+    pub fn builtin_span(&self) -> pcc_ir::Span {
+        self.front.builtin_span()
+    }
+
+    /// The user's definition of an external name.
+    pub fn defined(&self, name: &str) -> Option<Symbol<'a>> {
+        self.definitions.get(name).copied()
+    }
+
+    /// Whether the user's code names something that it leaves to the library.
+    pub fn needs(&self, name: &str) -> bool {
+        self.uses.contains_key(name) && self.defined(name).is_none()
+    }
+
+    /// What the whole program may do with a definition.
+    pub fn uses(&self, symbol: Symbol) -> Uses {
+        let own = symbol.unit.usage.uses(symbol.id);
+        if symbol.decl().linkage != Linkage::External {
+            return own;
+        }
+        let by_user = self.uses.get(symbol.name()).copied().unwrap_or_default();
+        own.join(by_user).join(Uses { written: symbol.unit.library.is_some(), ..Uses::default() })
+    }
+
+    /// The definition that `symbol` has without the library's help. The library never sees the user's.
+    pub fn own_definition(&self, symbol: Symbol<'a>) -> Option<Symbol<'a>> {
+        let is_shared = symbol.decl().linkage == Linkage::External && symbol.unit.library.is_none();
+        let shared = if is_shared { self.defined(symbol.name()) } else { None };
+        shared.or(symbol.is_definition().then_some(symbol))
+    }
+
+    /// The library's definition of `name`.
+    pub fn in_library(&self, name: &str) -> Result<Option<Symbol<'a>>, Diagnostic> {
+        let Some(index) = library::file_defining(name) else { return Ok(None) };
+        let unit = match self.library[index].get() {
+            Some(unit) => unit,
+            None => {
+                let unit = self.front.compile_library(self.user_units + index as u32, &library::FILES[index]);
+                let unit = unit.map_err(|mut errors| errors.swap_remove(0))?;
+                self.library[index].get_or_init(|| unit)
+            }
+        };
+        let name = unit.names.find(name);
+        let mut symbols = unit.tast.top_level().iter().map(|&id| Symbol { unit, id });
+        Ok(symbols.find(|symbol| symbol.decl().name == name && symbol.is_definition()))
+    }
+}
