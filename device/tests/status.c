@@ -1,0 +1,6 @@
+#include <stdio.h>
+
+int main(void) {
+    fputc('!', stderr);
+    return 7;
+}
