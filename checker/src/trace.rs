@@ -11,7 +11,7 @@ use crate::types::Mark;
 use alloc::vec::Vec;
 use core::ops::Range;
 use pcc_format::certificate::Tag;
-use pcc_format::instruction::Op;
+use pcc_format::instruction::{Op, Var};
 
 /// An allocation site. Site 0 is the pool. On the paper's heap, each length has an odd site for its first block, and
 /// the next for the rest.
@@ -96,6 +96,11 @@ impl Step<'_, '_> {
                 is_single: site.is_single,
             })
             .collect()
+    }
+
+    /// A variable's location.
+    pub fn location(&self, var: Var) -> u32 {
+        self.pass.location(var)
     }
 
     /// Whether the certificate gives a global or a cell one type for the whole program.

@@ -74,8 +74,10 @@ impl Subject<'_> {
         }
         readers.retain(|&reader| self.is_changed(reader) && self.source.places[reader] != self.source.places[at]);
         let read = (!readers.is_empty()).then(|| format!("The reads of {names} go too: {}", self.mentions(readers)));
-        let overwritten = (!overwriters.is_empty())
-            .then(|| format!("{names} is overwritten or released by {}", self.mentions(overwriters)));
+        let is_release = |&node: &usize| matches!(self.outline.nodes[node].op, Op::Free | Op::Dispose { .. });
+        let verb = if overwriters.iter().any(is_release) { "released or overwritten" } else { "overwritten" };
+        let overwritten =
+            (!overwriters.is_empty()).then(|| format!("{names} is {verb} by {}", self.mentions(overwriters)));
         read.into_iter().chain(overwritten).collect()
     }
 
@@ -121,7 +123,7 @@ impl Subject<'_> {
         self.optimization.plan.action(self.outline.statement(node)) != Action::Kept
     }
 
-    fn mentions(&self, nodes: impl IntoIterator<Item = usize>) -> String {
+    pub fn mentions(&self, nodes: impl IntoIterator<Item = usize>) -> String {
         let places: BTreeSet<Place> = nodes.into_iter().map(|node| self.source.places[node]).collect();
         listed(places.into_iter().map(|place| self.source.mention(place)).collect())
     }

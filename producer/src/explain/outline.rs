@@ -37,6 +37,16 @@ pub enum Moment {
     After(usize),
 }
 
+impl Moment {
+    /// The node that the checker reads next.
+    pub fn next(self) -> usize {
+        match self {
+            Self::Entry(node) | Self::Head(node) => node,
+            Self::After(node) => node + 1,
+        }
+    }
+}
+
 impl<'a> Outline<'a> {
     pub fn new(program: &'a Program) -> Self {
         let (mut nodes, mut procedures) = (Vec::<Node>::new(), Vec::new());

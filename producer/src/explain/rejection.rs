@@ -7,7 +7,7 @@ use super::terminal::BOLD;
 use pcc_checker::{Refusal, verify};
 use pcc_format::bundle::Bundle;
 use pcc_format::certificate::Tag;
-use pcc_ir::Op;
+use pcc_ir::{Op, Var};
 use std::io::{Result, Write};
 
 const MAX_SUSPECTS_SHOWN: usize = 3;
@@ -15,6 +15,8 @@ const MAX_SUSPECTS_SHOWN: usize = 3;
 pub struct Rejection {
     pub refusal: Refusal,
     pub scene: Scene,
+    /// The variables that the refused statement reads although they are stale.
+    pub stale: Vec<Var>,
     /// What the bundle removes or zeroes although it is needed: the latest first, and one node for each line.
     pub suspects: Vec<usize>,
 }
@@ -40,13 +42,13 @@ impl Subject<'_> {
     /// Why `file` is refused under this source's pin, if it is.
     pub fn reject(&self, file: &[u8]) -> Option<Rejection> {
         let refusal = verify(file, &self.optimization.pin).err()?;
-        let mut suspects = Vec::new();
+        let (mut suspects, mut stale) = (Vec::new(), Vec::new());
         let scene = match Bundle::read(file) {
             Err(_) => Scene::Elsewhere("The file cannot be read as a bundle"),
             Ok(bundle) if bundle.program != self.bundle.program => {
                 Scene::Elsewhere("The bundle holds another source, or this one read with other options")
             }
-            Ok(bundle) => self.find_scene(&bundle, &mut suspects),
+            Ok(bundle) => self.find_scene(&bundle, &mut suspects, &mut stale),
         };
         // The checker shows no step for the statement that it refuses.
         if let (Scene::At(node), true) = (scene, refusal.code().ends_with("-removed")) {
@@ -56,13 +58,18 @@ impl Subject<'_> {
             .retain(|&node| self.facts.accesses[node].tag == Some(Tag::Keep) && self.needs().chains[node].is_some());
         suspects.reverse();
         suspects.dedup_by_key(|node| self.source.places[*node]);
-        Some(Rejection { refusal, scene, suspects })
+        Some(Rejection { refusal, scene, stale, suspects })
     }
 
-    fn find_scene(&self, bundle: &Bundle, changed: &mut Vec<usize>) -> Scene {
+    fn find_scene(&self, bundle: &Bundle, changed: &mut Vec<usize>, stale: &mut Vec<Var>) -> Scene {
         let mut has_begun = false;
         let replayed = self.outline.replay(bundle, |moment, step| {
             has_begun = true;
+            let next = self.outline.nodes.get(moment.next()).and_then(|node| node.stmt);
+            stale.clear();
+            stale.extend(
+                next.into_iter().flat_map(|stmt| stmt.reads()).filter(|&var| step.is_stale(step.location(var))),
+            );
             if let Moment::After(node) = moment
                 && step.tag().is_some_and(|tag| tag.removes() || tag == Tag::Zero)
             {
@@ -79,10 +86,13 @@ impl Subject<'_> {
     }
 
     pub fn write_rejection(&self, rejection: &Rejection, out: &mut dyn Write) -> Result<()> {
-        let Rejection { refusal, scene, suspects } = rejection;
+        let Rejection { refusal, scene, stale, suspects } = rejection;
         writeln!(out, "{BOLD}{}{BOLD:#}: {refusal} [{}]", rejection.word(), refusal.code())?;
         match *scene {
-            Scene::At(node) => self.write_node("at", node, out)?,
+            Scene::At(node) => {
+                self.write_node("at", node, out)?;
+                self.write_stale(node, stale, suspects.is_empty(), out)?;
+            }
             Scene::EndOf(node) => self.write_node("at the end of what starts at", node, out)?,
             Scene::EndOfProcedure(procedure) => {
                 writeln!(out, "Checking stops at the end of {}.", self.procedure_name(procedure))?
@@ -99,6 +109,21 @@ impl Subject<'_> {
         }
         if suspects.len() > MAX_SUSPECTS_SHOWN {
             writeln!(out, "\nIt does the same to {} more.", suspects.len() - MAX_SUSPECTS_SHOWN)?;
+        }
+        Ok(())
+    }
+
+    /// In a loop, the cause can lie beyond the point at which checking stops.
+    fn write_stale(&self, at: usize, stale: &[Var], is_cause_ahead: bool, out: &mut dyn Write) -> Result<()> {
+        let procedure = self.outline.nodes[at].procedure;
+        for (_, &var) in stale.iter().enumerate().filter(|&(index, var)| !stale[..index].contains(var)) {
+            let name = self.names.printer.variable(procedure, var);
+            writeln!(out, "By the bundle's own certificate, `{name}` may differ there from what it is in the source.")?;
+            let ahead = at..self.outline.end_of(procedure);
+            let writers: Vec<_> = ahead.filter(|&node| self.outline.nodes[node].op.target() == Some(var)).collect();
+            if is_cause_ahead && !writers.is_empty() {
+                writeln!(out, "Further on, it is assigned by {}.", self.mentions(writers))?;
+            }
         }
         Ok(())
     }

@@ -71,11 +71,11 @@ function showDetails(line) {
   graph.replaceChildren(...(drawn.nodes.length ? [drawGraph(drawn), note(caption)] : [note("No variable in use here holds an address.")]));
 }
 
-/** Scrolls only if the row is out of sight, and never sideways. @type {(pane: HTMLElement, row: ?HTMLElement) => void} */
-function reveal(pane, row) {
-  if (!row) return;
-  const top = row.offsetTop - pane.scrollTop;
-  if (top < 0 || top + row.offsetHeight > pane.clientHeight) pane.scrollTop = row.offsetTop - pane.clientHeight / 2;
+/** Brings a source row into sight, and its counterpart level with it. @type {(row: HTMLElement, counterpart: ?HTMLElement) => void} */
+function reveal(row, counterpart) {
+  const top = () => row.offsetTop - source.scrollTop;
+  if (top() < 0 || top() + row.offsetHeight > source.clientHeight) source.scrollTop += top() - source.clientHeight / 2;
+  if (counterpart) optimized.scrollTop = counterpart.offsetTop - top();
 }
 
 /** @type {(index: number) => void} */
@@ -95,8 +95,7 @@ function select(index) {
   for (const member of [row, ...results]) member.classList.add("selected");
   marked = [row, ...results, ...chained];
   showDetails(line);
-  reveal(source, row);
-  if (line) reveal(optimized, results[0] ?? document.getElementById(`O${line.near}`));
+  reveal(row, results[0] ?? document.getElementById(`O${line?.near}`));
 }
 
 /** Selects a row, and makes the page's address name it. @type {(index: number) => void} */
