@@ -122,11 +122,20 @@ impl Scalar {
         })
     }
 
-    pub fn not(self) -> Self {
-        match self.as_int() {
-            Some(value) => Self::int((value == 0).into()),
-            None => Self::of(self.expr.unary(Unary::Not), Kind::Bool),
-        }
+    pub fn not(mut self) -> Self {
+        use Binary::{Eq, Ge, Gt, Le, Lt, Ne};
+        let root = self.expr.root_mut();
+        *root = Term::Binary(match *root {
+            Term::Int(value) => return Self::int((value == 0).into()),
+            Term::Binary(Eq) => Ne,
+            Term::Binary(Ne) => Eq,
+            Term::Binary(Lt) => Ge,
+            Term::Binary(Ge) => Lt,
+            Term::Binary(Gt) => Le,
+            Term::Binary(Le) => Gt,
+            _ => return Self::of(self.expr.unary(Unary::Not), Kind::Bool),
+        });
+        self
     }
 
     /// A value that the core takes as true exactly when C does.

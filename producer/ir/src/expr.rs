@@ -64,6 +64,11 @@ impl Expr {
         &self.0
     }
 
+    /// The term that is applied last, for replacing by one of the same arity.
+    pub fn root_mut(&mut self) -> &mut Term {
+        self.0.last_mut().expect("an expression has a term")
+    }
+
     /// The value, if this is an integer literal.
     pub fn as_int(&self) -> Option<i64> {
         if let [Term::Int(value)] = *self.terms() { Some(value) } else { None }

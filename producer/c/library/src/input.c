@@ -18,8 +18,9 @@ static int read_byte(void) {
 inline int getchar(void) { return KEEPS_STATE ? read_byte() : __core_getc(); }
 
 inline int __pcc_peek_input(void) {
-    waiting = read_byte() + 1;
-    return waiting - 1;
+    int byte = read_byte();
+    waiting = byte + 1;
+    return byte;
 }
 
 inline void __pcc_skip_input(void) { waiting = 0; }

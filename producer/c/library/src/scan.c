@@ -14,7 +14,7 @@ static int assigned;
 
 inline void __pcc_scan_start(int SOURCE, const char *string) {
     if (SOURCE == STRING) text = (const unsigned char *)string;
-    __pcc_failure = __pcc_scanned = assigned = 0;
+    __pcc_failure = 0, __pcc_scanned = 0, assigned = 0;
 }
 
 inline int __pcc_scan_end(void) { return assigned - (__pcc_failure == NO_INPUT && !assigned); }
@@ -40,7 +40,11 @@ int __pcc_take(int SOURCE, int lower_case_byte) {
 }
 
 // Whether the sign is a minus.
-inline int __pcc_take_sign(int SOURCE) { return !__pcc_take(SOURCE, '+') && __pcc_take(SOURCE, '-'); }
+inline int __pcc_take_sign(int SOURCE) {
+    int byte = __pcc_peek(SOURCE);
+    if (byte == '+' || byte == '-') __pcc_advance(SOURCE);
+    return byte == '-';
+}
 
 void __pcc_scan_space(int SOURCE) {
     __pcc_field_left = -1;
@@ -68,6 +72,8 @@ void __pcc_scan_byte(int SOURCE, int byte) {
 // 36 for a byte that is a digit in no base.
 inline int __pcc_digit_value(int byte) { return isdigit(byte) ? byte - '0' : isalpha(byte) ? (byte | 32) - 'a' + 10 : 36; }
 
+static inline int digit_in(int byte, int base) { return base == 10 ? byte - '0' : __pcc_digit_value(byte); }
+
 static long scan_integer(int SOURCE, int BASE, int is_signed, long width) {
     __pcc_start_field(SOURCE, width);
     int is_negative = __pcc_take_sign(SOURCE), base = BASE, overflows = 0;
@@ -79,7 +85,7 @@ static long scan_integer(int SOURCE, int BASE, int is_signed, long width) {
         }
     }
     unsigned long value = 0, limit = is_signed ? (-1UL >> 1) + is_negative : -1UL;
-    for (int digit; (digit = __pcc_digit_value(__pcc_peek(SOURCE))) < base; __pcc_accepted = __pcc_scanned) {
+    for (int digit; (digit = digit_in(__pcc_peek(SOURCE), BASE)) < (unsigned)base; __pcc_accepted = __pcc_scanned) {
         overflows |= value > (limit - digit) / base;
         value = value * base + digit;
         __pcc_advance(SOURCE);

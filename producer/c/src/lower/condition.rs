@@ -9,14 +9,6 @@ use pcc_ir::Binary;
 use rucc_ast::{BinaryOp, UnaryOp};
 use rucc_sema::{Conversion, ExprId, ExprKind};
 
-fn opposite(comparison: BinaryOp) -> Option<BinaryOp> {
-    use BinaryOp::{Eq, Ge, Gt, Le, Lt, Ne};
-    [(Eq, Ne), (Ne, Eq), (Lt, Ge), (Ge, Lt), (Gt, Le), (Le, Gt)]
-        .iter()
-        .find(|pair| pair.0 == comparison)
-        .map(|pair| pair.1)
-}
-
 impl Lowering<'_> {
     fn without_bool_conversion(&self, expr: ExprId) -> ExprId {
         match self.unit.tast[expr].kind {
@@ -34,13 +26,6 @@ impl Lowering<'_> {
                 let operator = if (op == BinaryOp::LogAnd) == wanted { Binary::And } else { Binary::Or };
                 let left = self.test(lhs, wanted)?;
                 self.short_circuit(operator, left, |lowering| lowering.test(rhs, wanted))
-            }
-            ExprKind::Binary { op, lhs, rhs }
-                if !wanted
-                    && !unit.kind_of(lhs).is_floating()
-                    && let Some(opposite) = opposite(op) =>
-            {
-                self.binary(opposite, lhs, rhs)
             }
             _ => {
                 let truth = self.value(expr)?.truth(unit.kind_of(expr));

@@ -146,7 +146,7 @@ impl Lowering<'_> {
         }
     }
 
-    pub fn binary(&mut self, op: BinaryOp, lhs: ExprId, rhs: ExprId) -> Result<Scalar> {
+    fn binary(&mut self, op: BinaryOp, lhs: ExprId, rhs: ExprId) -> Result<Scalar> {
         let (unit, kind) = (self.unit, self.unit.kind_of(lhs));
         let mut left = self.value(lhs)?;
         if unit.usage.may_call(rhs) {

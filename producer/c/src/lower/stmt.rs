@@ -3,7 +3,7 @@
 use super::{Lowering, Result};
 use crate::flow::{Label, Loop, Node};
 use crate::scalar::Scalar;
-use pcc_ir::Binary;
+use pcc_ir::{Binary, Op};
 use rucc_sema::{DeclId, DeclKind, ExprId, LabelId, Stmt, StmtId, StorageDuration};
 use std::mem::{replace, take};
 
@@ -32,7 +32,16 @@ impl Lowering<'_> {
         match tast[id] {
             Stmt::Empty | Stmt::Error => {}
             Stmt::Expr(expr) => self.effect(expr)?,
-            Stmt::Block(list) => tast[list].iter().try_for_each(|&inner| self.statement(inner))?,
+            Stmt::Block(list) => {
+                for &inner in &tast[list] {
+                    self.statement(inner)?;
+                    // Outside a `switch` the library has no labels, so nothing after a `return` is reached.
+                    let has_returned = matches!(self.frame.nodes.last(), Some(Node::Stmt(last)) if last.op == Op::Return);
+                    if has_returned && self.unit.library.is_some() && self.function.cases.is_empty() && !self.function.is_inlined() {
+                        break;
+                    }
+                }
+            }
             Stmt::Decls(list) => tast[list].iter().try_for_each(|&decl| self.declare(decl))?,
             Stmt::If { cond, then, otherwise: None } => self.if_all(&self.conjuncts(cond), then)?,
             Stmt::If { cond, then, otherwise: Some(otherwise) } => self.if_else(cond, then, otherwise)?,
