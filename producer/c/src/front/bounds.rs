@@ -12,6 +12,10 @@ const OPEN_PARENTHESES: usize = 2_000;
 const CONDITION_BYTES: usize = 100_000;
 /// Operators and keywords that one path through the syntax tree may pass.
 const TREE_DEPTH: usize = 30_000;
+/// Macros that expand to each other in a row. The preprocessor's memory grows with the square of this.
+const MACRO_CHAIN: usize = 1_000;
+/// The last index of a designator such as `[0 ... 9]`, for each element of which rucc makes an entry.
+const RANGE_END: u128 = 1 << 24;
 
 /// Bounds the preprocessor's recursion, which follows parentheses and the operators of `#if`.
 pub fn check_text(text: &str) -> Result<(), String> {
@@ -31,6 +35,31 @@ pub fn check_text(text: &str) -> Result<(), String> {
         }
         condition_bytes = condition_bytes.filter(|_| line.ends_with('\\'));
     }
+    check_macro_chains(text)
+}
+
+fn check_macro_chains(text: &str) -> Result<(), String> {
+    let words = |text| str::split(text, |c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty());
+    let definitions =
+        text.lines().filter_map(|line| line.trim_start().strip_prefix('#')?.trim_start().strip_prefix("define"));
+    if definitions.clone().nth(MACRO_CHAIN).is_none() {
+        return Ok(());
+    }
+    let mut uses = petgraph::graphmap::DiGraphMap::<&str, ()>::new();
+    for mut words in definitions.map(words) {
+        let Some(name) = words.next() else { continue };
+        words.for_each(|word| _ = uses.add_edge(name, word, ()));
+    }
+    // Groups come after all that they use. Macros that use each other may expand once each.
+    let mut depths = std::collections::HashMap::new();
+    for group in petgraph::algo::kosaraju_scc(&uses) {
+        let below = group.iter().flat_map(|name| uses.neighbors(name)).filter_map(|used| depths.get(used));
+        let depth = group.len() + below.max().unwrap_or(&0);
+        if depth > MACRO_CHAIN {
+            return Err(format!("the macro `{}` expands through more than {MACRO_CHAIN} others", group[0]));
+        }
+        depths.extend(group.into_iter().map(|name| (name, depth)));
+    }
     Ok(())
 }
 
@@ -44,6 +73,9 @@ struct Level {
     /// The deepest earlier statement or element.
     earlier: usize,
     is_initializer: bool,
+    is_subscript: bool,
+    /// Whether this is a subscript in which `...` has been passed.
+    is_range: bool,
 }
 
 impl Level {
@@ -65,7 +97,12 @@ pub fn check_tokens(tokens: &Tokens) -> Option<Diagnostic> {
             TokenKind::Punct(open @ (Punct::LParen | Punct::LBracket | Punct::LBrace)) => {
                 let in_initializer = level.is_initializer || previous == TokenKind::Punct(Punct::Eq);
                 outer.push(level);
-                level = Level { is_initializer: open == Punct::LBrace && in_initializer, ..Level::default() };
+                level = Level {
+                    is_initializer: open == Punct::LBrace && in_initializer,
+                    is_subscript: open == Punct::LBracket,
+                    is_range: level.is_range,
+                    ..Level::default()
+                };
             }
             TokenKind::Punct(close @ (Punct::RParen | Punct::RBracket | Punct::RBrace)) => {
                 let depth = level.depth();
@@ -77,6 +114,13 @@ pub fn check_tokens(tokens: &Tokens) -> Option<Diagnostic> {
             }
             TokenKind::Punct(Punct::Semi) if next.keyword() != Some(Keyword::Else) => level.restart(),
             TokenKind::Punct(Punct::Comma) if level.is_initializer => level.restart(),
+            TokenKind::Punct(Punct::Ellipsis) => level.is_range = level.is_subscript,
+            TokenKind::Int if level.is_range && tokens.int(*token).is_some_and(|int| int.value > RANGE_END) => {
+                return Some(Diagnostic::error(
+                    format!("a range of elements must end by index {RANGE_END}"),
+                    token.span,
+                ));
+            }
             TokenKind::Punct(_) | TokenKind::Keyword(_) => level.chain += 1,
             _ => {}
         }

@@ -1,6 +1,6 @@
 //! The files that the preprocessor sees: the user's, decoded once each, and the built-in ones.
 
-use super::bounds;
+use super::{bounds, typing};
 use crate::library;
 use pcc_format::limits::Limit;
 use pcc_ir::{Diagnostic, SourceFile, Sources, Span};
@@ -30,7 +30,10 @@ struct Store {
 
 impl Store {
     fn add(&mut self, file: SourceFile) -> u32 {
-        let (key, bytes) = (path_key(Path::new(&file.name)), SourceBytes::new(file.text.clone().into_bytes()));
+        let (key, bytes) = (
+            path_key(Path::new(&file.name)),
+            SourceBytes::new(typing::with_plain_spaces(&file.text).into_owned().into_bytes()),
+        );
         let index = self.sources.add(file);
         self.indices.insert(key, index);
         self.bytes.insert(index, bytes);
@@ -108,6 +111,13 @@ impl Files {
     pub fn contents(&self, index: u32) -> (String, SourceBytes) {
         let store = self.store();
         (store.sources.files[index as usize].name.clone(), store.bytes[&index].clone())
+    }
+
+    /// The line that `span` starts on.
+    pub fn line_at(&self, span: Span) -> String {
+        let store = self.store();
+        let (before, after) = store.sources.file(span).text.split_at_checked(span.start as usize).unwrap_or_default();
+        before.rsplit('\n').take(1).chain(after.split('\n').take(1)).collect()
     }
 
     /// The index of the file that the preprocessor knows as `name`.

@@ -2,6 +2,7 @@
 
 mod bounds;
 mod files;
+mod typing;
 
 use crate::Options;
 use crate::library;
@@ -65,16 +66,10 @@ impl Places {
 
     fn check(&self, diagnostics: &[rucc_diag::Diagnostic]) -> Result<(), Vec<Diagnostic>> {
         let errors = diagnostics.iter().filter(|diagnostic| diagnostic.severity.is_fatal()).take(ERROR_LIMIT);
-        let errors: Vec<_> = errors.map(|error| Diagnostic::new(self.span(error.span), explain(error))).collect();
+        let errors: Vec<_> =
+            errors.map(|error| Diagnostic::new(self.span(error.span), error.message.clone())).collect();
         if errors.is_empty() { Ok(()) } else { Err(errors) }
     }
-}
-
-fn explain(error: &rucc_diag::Diagnostic) -> String {
-    if error.message.ends_with("file not found") {
-        return format!("{}: it is not a built-in header, so name its folder with -I", error.message);
-    }
-    error.message.clone()
 }
 
 impl Unit<'_> {
@@ -115,10 +110,17 @@ impl Front {
             let file = file.map_err(|error| vec![error]);
             match file.and_then(|file| self.compile(id, file, &preludes, &options.include_dirs)) {
                 Ok(unit) => units.push(unit),
-                Err(found) => errors.extend(found),
+                Err(found) => errors.extend(found.into_iter().map(|error| self.with_hint(error))),
             }
         }
         if errors.is_empty() { Ok(units) } else { Err(errors) }
+    }
+
+    fn with_hint(&self, error: Diagnostic) -> Diagnostic {
+        match typing::hint(&error.message, &self.files.line_at(error.span)) {
+            Some(hint) => Diagnostic::new(error.span, format!("{}: {hint}", error.message)),
+            None => error,
+        }
     }
 
     /// One file of the library, which neither `-I` nor `-D` reaches.
@@ -179,13 +181,8 @@ impl Front {
             errors
         })?;
         let tokens: Vec<_> = tokens.into_iter().map(rucc_pp::Tok::to_pp).collect();
-        // Decoding has replaced such bytes, where gcc would keep them.
-        let is_garbled = |token: &&PpToken| {
-            !matches!(token.kind, PpTokenKind::Ident | PpTokenKind::Number)
-                && token.value.is_some_and(|text| names.resolve(text).contains(char::REPLACEMENT_CHARACTER))
-        };
-        match tokens.iter().find(is_garbled) {
-            Some(token) => Err(vec![Diagnostic::new(places.span(token.span), pcc_ir::NOT_UTF8)]),
+        match tokens.iter().find_map(|token| Some((token.span, misspelling(token, names)?))) {
+            Some((span, message)) => Err(vec![Diagnostic::new(places.span(span), message)]),
             None => Ok((tokens, places)),
         }
     }
@@ -215,6 +212,15 @@ impl Front {
         places.check(&checked.diagnostics)?;
         Ok(checked)
     }
+}
+
+fn misspelling(token: &PpToken, names: &Interner) -> Option<String> {
+    let text = Some(names.resolve(token.value?)).filter(|text| !text.is_ascii())?;
+    // Decoding has replaced such bytes, where gcc would keep them.
+    if text.contains(char::REPLACEMENT_CHARACTER) {
+        return Some(pcc_ir::NOT_UTF8.into());
+    }
+    typing::misfit_in(text).filter(|_| !matches!(token.kind, PpTokenKind::StringLit | PpTokenKind::CharConst))
 }
 
 /// What `-D` options stand for.

@@ -36,8 +36,13 @@ impl Lowering<'_> {
                 for &inner in &tast[list] {
                     self.statement(inner)?;
                     // Outside a `switch` the library has no labels, so nothing after a `return` is reached.
-                    let has_returned = matches!(self.frame.nodes.last(), Some(Node::Stmt(last)) if last.op == Op::Return);
-                    if has_returned && self.unit.library.is_some() && self.function.cases.is_empty() && !self.function.is_inlined() {
+                    let has_returned =
+                        matches!(self.frame.nodes.last(), Some(Node::Stmt(last)) if last.op == Op::Return);
+                    if has_returned
+                        && self.unit.library.is_some()
+                        && self.function.cases.is_empty()
+                        && !self.function.is_inlined()
+                    {
                         break;
                     }
                 }

@@ -1,0 +1,68 @@
+use crate::{BODY_LINE, in_main, lower, lower_files};
+
+#[test]
+fn what_the_core_cannot_express_is_refused_with_its_line() {
+    for (body, cause) in [
+        ("int x; return (long)&x & 1;", "pointer to an integer"),
+        ("return *(volatile int *)0x40000000;", "integer to a pointer"),
+        ("static int *port = (int *)0x40000000; return *port;", "integer to a pointer"),
+        ("static int x; static long n = (long)&x; return n;", "pointer to an integer"),
+        ("int x, *p = &x; return p == 5;", "integer"),
+        ("jmp_buf place; return setjmp(place);", "`setjmp` is not supported"),
+        ("return !fopen(\"a\", \"r\");", "no files"),
+        ("__asm__(\"nop\");", "assembly"),
+        ("long double x = 1; return x;", "`long double`"),
+        ("int x = 1; x += 0.5L; return x;", "`long double`"),
+        ("__int128 x = 1; return x;", "`__int128`"),
+        ("_Complex double z = 1; return z;", "_Complex"),
+        ("void *p = &&end; goto *p; end:;", "address of a label"),
+        ("int x; printf(\"%p\", &x);", "`%p`"),
+        ("printf(\"%d\", 1.5);", "another type"),
+        ("printf(\"%d %s\", 1);", "`%s` has no argument"),
+        ("int x; scanf(\"%[a\", &x);", "`%[a`"),
+        ("struct __attribute__((packed)) { char c; int *p; } s; s.p = 0;", "packed"),
+        ("int missing(void); return missing();", "`missing` is defined neither"),
+        ("static char big[1L << 32]; return big[0];", "the limit is"),
+        ("__attribute__((cleanup(free))) int x;", "cleanup"),
+    ] {
+        let (line, message) = lower(&in_main("", body)).expect_err(body);
+        assert!(line == BODY_LINE && message.contains(cause), "{body}: line {line}: {message}");
+    }
+}
+
+#[test]
+fn what_main_does_not_reach_is_not_refused() {
+    assert!(lower(&in_main("long unused(int *p) { return (long)p; }", "")).is_ok());
+}
+
+#[test]
+fn files_that_disagree_are_refused() {
+    for (first, second, cause) in [
+        ("int x; int main(void) { return x; }", "int x;", "more than one file"),
+        ("extern int x; int main(void) { return x; }", "double x;", "one type here"),
+        ("extern int *x; int main(void) { return *x; }", "int x[2];", "one type here"),
+        ("int f(int); int main(void) { return f(1); }", "int f(double x) { return x; }", "does not match"),
+        ("int f(); int main(void) { return f(); }", "int f(int x) { return x; }", "does not match"),
+        ("int f(void); int main(void) { return f(); }", "int f;", "does not match"),
+        ("int f;", "int g;", "no function `main`"),
+    ] {
+        let (_, message) = lower_files(&[("a.c", first.as_bytes()), ("b.c", second.as_bytes())], &[]).expect_err(first);
+        assert!(message.contains(cause), "{first}: {message}");
+    }
+}
+
+#[test]
+fn a_slip_of_the_keyboard_is_named() {
+    for (body, cause) in [
+        ("puts(“hi”);", "write `\"`"),
+        ("return 2 − 1;", "write `-`"),
+        ("IF (1) RETURN 0;", "lower case"),
+        ("if (1) {}; else {}", "spare `;`"),
+        ("puts(__DATE__);", "must not depend on the time"),
+    ] {
+        let (line, message) = lower(&in_main("", body)).expect_err(body);
+        assert!(line == BODY_LINE && message.contains(cause), "{body}: line {line}: {message}");
+    }
+    let (line, message) = lower_files(&[("a.c", b"\nchar *s = \"caf\xe9\";")], &[]).unwrap_err();
+    assert!(line == 2 && message.contains("UTF-8"), "{message}");
+}

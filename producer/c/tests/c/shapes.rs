@@ -1,0 +1,56 @@
+//! The forms that the optimizer and the bundle's size depend on.
+
+use crate::{in_main, lower};
+use pcc_ir::Op;
+
+fn count(declarations: &str, body: &str, counts: impl Fn(Op) -> bool) -> usize {
+    lower(&in_main(declarations, body)).unwrap().stmts().filter(|stmt| counts(stmt.op)).count()
+}
+
+fn procedures(body: &str) -> Vec<String> {
+    lower(&in_main("", body)).unwrap().procedures.into_iter().map(|procedure| procedure.name).collect()
+}
+
+#[test]
+fn the_library_adds_only_what_is_used() {
+    assert_eq!(count("", "putchar(getchar());", |_| true), 2);
+    assert_eq!(procedures("printf(\"%u\\n\", 1);"), ["__pcc_put_digits", "main"]);
+}
+
+#[test]
+fn scalars_and_small_structs_stay_out_of_memory_until_their_address_is_taken() {
+    let allocations = |body| count("struct p { int x, y; } g;", body, |op| matches!(op, Op::Alloc { .. }));
+    assert_eq!(allocations("int n = 1; struct p l = {n, 2}; g = l; return g.y;"), 0);
+    assert_eq!(allocations("int n = 1, *a = &n, *b = &g.y; return *a + *b;"), 2);
+}
+
+#[test]
+fn each_call_of_a_wrapper_of_malloc_is_a_site_with_its_own_layout() {
+    let declarations = "void *get(size_t n) { void *p = malloc(n); if (!p) exit(1); return p; }\
+                        struct a { int x, y; }; struct b { long x; char y; };";
+    let program = lower(&in_main(declarations, "struct a *a = get(sizeof *a); struct b *b = get(sizeof *b);")).unwrap();
+    let fields = |op| match op {
+        Op::Alloc { layout, .. } => {
+            Some(program.layouts[layout as usize - 1].fields.iter().map(|field| field.bytes).collect())
+        }
+        _ => None,
+    };
+    let layouts: Vec<Vec<u32>> = program.stmts().filter_map(|stmt| fields(stmt.op)).collect();
+    assert_eq!(layouts, [vec![4, 4], vec![8, 1, 7]]);
+}
+
+#[test]
+fn forward_jumps_make_no_loop() {
+    let body =
+        "int x = getchar(); do { if (x) break; x++; } while (0); switch (x) { case 1: goto end; default: x++; } end:;";
+    assert_eq!(count("", body, |op| op == Op::While), 0);
+}
+
+#[test]
+fn no_shared_helper_of_the_string_functions_writes_or_returns_a_pointer() {
+    let body = "char a[9], *end; strcat(strcpy(a, \"1\"), strchr(\"a2\", '2')); strtol(strstr(a, \"2\"), &end, 10);";
+    let program = lower(&in_main("", body)).unwrap();
+    let (_, helpers) = program.procedures.split_last().unwrap();
+    assert!(helpers.iter().all(|helper| !["strcat", "strcpy", "strchr", "strstr", "strtol"].contains(&&*helper.name)));
+    assert!(helpers.iter().flat_map(|helper| &helper.body).all(|stmt| !matches!(stmt.op, Op::Store { .. } | Op::Copy)));
+}
