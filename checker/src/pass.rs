@@ -137,7 +137,7 @@ impl<'a> Pass<'a> {
         for _ in 0..=self.program.arities.len() {
             code.begin()?;
             while code.in_procedure() {
-                skip_instruction(&mut code)?;
+                skip_to_op(&mut code)?;
             }
         }
         Ok(code.finish()?)
@@ -172,19 +172,13 @@ impl<'a> Pass<'a> {
     fn instruction(&mut self, code: &mut Code<'_>) -> Result<()> {
         let start = self.output.position(code.rest());
         self.operands.clear();
-        self.op = if self.is_reachable {
-            self.op_start = start;
-            while let Some(term) = code.term()? {
-                self.evaluate(term, self.op_start)?;
-                self.op_start = self.output.position(code.rest());
-            }
-            code.op()?
-        } else {
-            skip_instruction(code)?
-        };
+        // A failure waits until the op is read, so that the refusal can name the statement and its rule.
+        let evaluated = if self.is_reachable { self.evaluate_operands(code) } else { Ok(()) };
+        self.op = skip_to_op(code)?;
         self.bytes = start..self.output.position(code.rest());
         // A loop counts at its head, where its rule begins.
         self.statement += u32::from(self.op == Op::Loop || (self.op.is_statement() && self.op != Op::While));
+        evaluated?;
         match self.op {
             Op::Else | Op::End if self.unreachable_depth == 0 => {
                 self.tag = None;
@@ -200,6 +194,15 @@ impl<'a> Pass<'a> {
                 }
                 self.apply_rule(op, tag, code.data().len() as u32)
             }
+        }
+    }
+
+    #[inline(always)]
+    fn evaluate_operands(&mut self, code: &mut Code<'_>) -> Result<()> {
+        loop {
+            self.op_start = self.output.position(code.rest());
+            let Some(term) = code.term()? else { return Ok(()) };
+            self.evaluate(term, self.op_start)?;
         }
     }
 
@@ -232,8 +235,8 @@ impl<'a> Pass<'a> {
     }
 }
 
-#[inline(never)]
-fn skip_instruction(code: &mut Code<'_>) -> Result<Op> {
+#[inline]
+fn skip_to_op(code: &mut Code<'_>) -> Result<Op> {
     while code.term()?.is_some() {}
     Ok(code.op()?)
 }

@@ -30,7 +30,7 @@ conditions! {
     GuardNotConstant "guard-not-constant" "the guard can go the way that the certificate rules out",
     Leak "leak" "a block that is still allocated would not be released",
     SiteMismatch "site-mismatch" "the allocation is not what the certificate says of its site",
-    PaperHeap "paper-heap" "no allocation or dispose may be removed on the paper's heap",
+    PaperHeap "paper-heap" "on the paper's heap no allocation or dispose may be removed, and no branch folded",
     CellType "cell-type" "a cell gets a value, or staleness, that its program-wide type does not allow",
     PrivateCell "private-cell" "a procedure touches a cell that the certificate reserves for the main program",
     Invariant "invariant" "the way back to the loop's head breaks its invariant",

@@ -10,7 +10,7 @@ use crate::types::Mark;
 use alloc::vec::Vec;
 use pcc_format::certificate::Tag;
 use pcc_format::error::Flaw;
-use pcc_format::instruction::Op;
+use pcc_format::instruction::{Heap, Op};
 
 /// An open construct. Frame 0 is the procedure.
 #[derive(Default)]
@@ -35,6 +35,7 @@ impl Pass<'_> {
         self.require_fresh(0, tag != Tag::Keep)?;
         let (enters_first, enters_second) = self.guard(tag.guard())?;
         if tag != Tag::Keep && !tag.removes() {
+            Broken::PaperHeap.unless(self.program.heap != Heap::Paper)?;
             // A block takes its place, so that the jumps inside keep their depths.
             Op::Block.write(&[], self.output.cut(self.bytes.clone())?);
         }

@@ -1,7 +1,7 @@
 //! Certifies a plan: picks, from the solution and the marks, what the checker must be told.
 
 use super::{Cell, Certificate, Integers, Offset, Pointee, Signature, Site, Status, Step, Tag, Type};
-use crate::domain::{Address, Shape, Sites, Value};
+use crate::domain::{Address, Domain, Shape, Sites, Value};
 use crate::facts::Facts;
 use crate::graph::{Node, NodeId};
 use crate::plan::{Fate, Plan};
@@ -47,10 +47,14 @@ struct Certifier<'a> {
 impl Certifier<'_> {
     /// Gives the cells that the certificate has.
     fn declare_sites(&mut self) -> Vec<u32> {
-        let sites = &self.facts.domain.sites;
+        let Facts { outline, domain: Domain { sites, .. }, solution, .. } = self.facts;
         let mut cells: Vec<u32> = (0..sites.cells(Sites::POOL).end).collect();
-        let is_reached = |site: &usize| sites.list[*site].statement.is_none_or(|at| self.facts.solution.is_reached(at));
-        for (number, index) in (1..).zip((1..sites.list.len()).filter(is_reached)) {
+        let mut is_reached = vec![false; sites.list.len()];
+        for statement in solution.reached().filter(|&statement| outline.allocates(statement)) {
+            let site = sites.of_statement(statement);
+            is_reached[site..=site + usize::from(sites.is_paper)].fill(true);
+        }
+        for (number, index) in (1..).zip((1..sites.list.len()).filter(|&site| is_reached[site])) {
             let site = sites.list[index];
             let (Shape::Tuple(shape) | Shape::Layout(shape)) = site.shape;
             let marks = site.statement.map(|statement| (site.is_single, self.plan.tag(statement).removes()));

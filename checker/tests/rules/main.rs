@@ -1,0 +1,11 @@
+//! For each rule of the manual's table, cases that are accepted and near misses that are refused.
+
+mod allocation;
+mod control;
+mod declarations;
+mod expressions;
+mod harness;
+mod layouts;
+mod memory;
+mod paths;
+mod procedures;
