@@ -34,10 +34,10 @@ fn version_1_on_the_papers_heap() {
 
 #[test]
 fn version_1_on_the_cell_heap() {
-    assert_opens("v1/cells", false, Status::Ok, Some(Value::Int(5)), "CELLS");
+    assert_opens("v1/cells", false, Status::Ok, Some(Value::Int(5)), "6\n28\n4886718343\nx");
 }
 
 #[test]
 fn version_1_on_the_byte_heap() {
-    assert_opens("v1/bytes", false, Status::Exit(5), None, "BYTES");
+    assert_opens("v1/bytes", false, Status::Exit(5), None, "8\n4295033107\n4295033076\n4265809567045333811\n160\n");
 }
