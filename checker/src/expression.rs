@@ -22,7 +22,7 @@ pub struct Operand {
 
 impl Pass<'_> {
     /// Applies a term whose code starts at `start` to the operand stack.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn evaluate(&mut self, term: Term, start: usize) -> Result<()> {
         let leaf = |value| Operand { value, relies_on: 0, start: start as u32, variable: None };
         let operand = match term {
@@ -45,7 +45,7 @@ impl Pass<'_> {
         Ok(self.budget.push(&mut self.operands, operand)?)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn apply_one(&mut self, operator: impl FnOnce(&mut Self, Type) -> Result<Type>) -> Result<()> {
         let a = self.operands.last().ok_or(Flaw::OperandCount)?.value;
         let value = operator(self, a)?.with_mark(a.mark);
@@ -54,7 +54,7 @@ impl Pass<'_> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn apply_two(&mut self, operator: impl FnOnce(&mut Self, Type, Type) -> Result<Type>) -> Result<()> {
         let b = self.operands.pop().ok_or(Flaw::OperandCount)?;
         let a = self.operands.last_mut().ok_or(Flaw::OperandCount)?;
@@ -63,7 +63,7 @@ impl Pass<'_> {
         self.apply_one(|pass, a| operator(pass, a, b.value))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn binary(&mut self, operator: Binary, a: Type, b: Type) -> Result<Type> {
         let set = match operator {
             _ if !a.may_be_address() && !b.may_be_address() => Set::EMPTY,
@@ -106,7 +106,7 @@ impl Pass<'_> {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(target_os = "none"), inline(always))]
 fn unary(operator: Unary, a: Type) -> Type {
     match operator {
         _ if a.is_any() => Type::ANY,
@@ -116,7 +116,7 @@ fn unary(operator: Unary, a: Type) -> Type {
 }
 
 /// The integers and `nil` that `a operator b` may give.
-#[inline(always)]
+#[cfg_attr(not(target_os = "none"), inline(always))]
 fn scalar_binary(operator: Binary, a: Type, b: Type) -> Type {
     let both = |may_be: fn(Type) -> bool| may_be(a) && may_be(b);
     let on_constants = || a.constant().zip(b.constant()).map(|(a, b)| operator.apply(a, b));

@@ -4,7 +4,7 @@ use crate::address::{Addresses, Set};
 use crate::declarations::{Cell, Effects, Signature, Site};
 use crate::expression::Operand;
 use crate::output::Output;
-use crate::refusal::{Broken, Cause, Failure, Refusal, Result};
+use crate::refusal::{Broken, Cause, Refusal, Result};
 use crate::rules::{Frame, Path, rule_name};
 use crate::state::State;
 use crate::types::Type;
@@ -84,9 +84,9 @@ pub fn derive(
         at = (rule_name(&pass), pass.statement);
         checked.and_then(|()| pass.output.finish())
     });
-    derived.map_err(|failure| match failure {
-        Failure::Format(error) => error.into(),
-        Failure::Rule(broken) => Cause::Rule { broken, rule: at.0, statement: at.1 }.into(),
+    derived.map_err(|failure| match Broken::behind(failure) {
+        None => failure.into(),
+        Some(broken) => Cause::Rule { broken, rule: at.0, statement: at.1 }.into(),
     })
 }
 
@@ -168,7 +168,7 @@ impl<'a> Pass<'a> {
         Ok(code.finish()?)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn instruction(&mut self, code: &mut Code<'_>) -> Result<()> {
         let start = self.output.position(code.rest());
         self.operands.clear();
@@ -218,7 +218,7 @@ impl<'a> Pass<'a> {
     }
 
     /// Nothing is kept inside what is removed.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn next_tag(&mut self) -> Result<Tag> {
         if self.defaults_left > 0 {
             self.defaults_left -= 1;

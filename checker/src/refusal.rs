@@ -2,7 +2,9 @@
 
 use core::fmt;
 use pcc_format::Pin;
-use pcc_format::error::{Error, Flaw};
+use pcc_format::error::{Error, Failure};
+
+pub use pcc_format::error::Result;
 
 macro_rules! conditions {
     ($($name:ident $code:literal $reason:literal,)*) => {
@@ -11,8 +13,14 @@ macro_rules! conditions {
         pub enum Broken { $($name,)* }
 
         impl Broken {
-            fn code_and_reason(self) -> (&'static str, &'static str) {
-                match self { $(Self::$name => ($code, $reason),)* }
+            const ALL: &[Self] = &[$(Self::$name,)*];
+
+            fn code(self) -> &'static str {
+                match self { $(Self::$name => $code,)* }
+            }
+
+            fn reason(self) -> &'static str {
+                match self { $(Self::$name => $reason,)* }
             }
         }
     };
@@ -41,31 +49,15 @@ conditions! {
 }
 
 impl Broken {
+    /// The premise that `failure` stands for, if it stands for one.
+    pub fn behind(failure: Failure) -> Option<Self> {
+        Self::ALL.get(failure.premise()?).copied()
+    }
+
     /// Fails unless the premise holds.
     #[inline]
     pub fn unless(self, holds: bool) -> Result<()> {
-        if holds { Ok(()) } else { Err(Failure::Rule(self)) }
-    }
-}
-
-/// What stops the pass.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Failure {
-    Format(Error),
-    Rule(Broken),
-}
-
-pub type Result<T> = core::result::Result<T, Failure>;
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        Self::Format(error)
-    }
-}
-
-impl From<Flaw> for Failure {
-    fn from(flaw: Flaw) -> Self {
-        Self::Format(flaw.into())
+        if holds { Ok(()) } else { Err(Failure::of_premise(self as u8)) }
     }
 }
 
@@ -93,7 +85,7 @@ impl Refusal {
             Cause::Format(Error::OutOfMemory) => "memory-limit",
             Cause::Format(Error::OutOfWork) => "work-limit",
             Cause::PinMismatch { .. } => "pin-mismatch",
-            Cause::Rule { broken, .. } => broken.code_and_reason().0,
+            Cause::Rule { broken, .. } => broken.code(),
             Cause::OptimizedMismatch => "optimized-mismatch",
         }
     }
@@ -124,13 +116,19 @@ impl From<Error> for Refusal {
     }
 }
 
+impl From<Failure> for Refusal {
+    fn from(failure: Failure) -> Self {
+        Error::from(failure).into()
+    }
+}
+
 impl fmt::Display for Refusal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
             Cause::Format(error) => error.fmt(f),
             Cause::PinMismatch { expected, found } => write!(f, "expected pin {expected}, but the source has {found}"),
             Cause::Rule { broken, rule, statement } => {
-                write!(f, "rule `{rule}` fails at statement {statement}: {}", broken.code_and_reason().1)
+                write!(f, "rule `{rule}` fails at statement {statement}: {}", broken.reason())
             }
             Cause::OptimizedMismatch => f.write_str("the optimized program does not match the manifest's digest"),
         }

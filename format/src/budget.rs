@@ -53,21 +53,19 @@ impl Budget {
 
     #[cold]
     fn grow<T>(&self, items: &mut Vec<T>, more: usize) -> Result<()> {
-        let more = more.max(items.len() / 2).max(4);
-        self.charge(
-            items.capacity() * size_of::<T>(),
-            items.len().saturating_add(more).saturating_mul(size_of::<T>()),
-        )?;
-        items.try_reserve_exact(more).map_err(|_| Error::OutOfMemory)
+        let more = self.charge(items.len(), items.capacity(), more, size_of::<T>())?;
+        items.try_reserve_exact(more).map_err(|_| Error::OutOfMemory.into())
     }
 
-    fn charge(&self, old_bytes: usize, new_bytes: usize) -> Result<()> {
-        let held = self.used.get().saturating_add(new_bytes);
+    /// Decides by how many items a vector grows, and counts their bytes.
+    fn charge(&self, length: usize, capacity: usize, needed: usize, item_bytes: usize) -> Result<usize> {
+        let more = needed.max(length / 2).max(4);
+        let held = self.used.get().saturating_add(length.saturating_add(more).saturating_mul(item_bytes));
         if held > self.limit {
-            return Err(Error::OutOfMemory);
+            return Err(Error::OutOfMemory.into());
         }
         self.peak.set(self.peak.get().max(held));
-        self.used.set(held.saturating_sub(old_bytes));
-        Ok(())
+        self.used.set(held.saturating_sub(capacity * item_bytes));
+        Ok(more)
     }
 }

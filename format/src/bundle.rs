@@ -31,7 +31,9 @@ impl<'a> Bundle<'a> {
         let (program, certificate) =
             sections.split_at_checked(manifest.program_bytes as usize).ok_or(Flaw::Manifest)?;
         Flaw::Manifest.unless(certificate.len() == manifest.certificate_bytes as usize)?;
-        Ok(Self { program, certificate, optimized_digest: manifest.optimized_digest })
+        let mut optimized_digest = [0; 32];
+        optimized_digest.copy_from_slice(manifest.optimized_digest.map(u128::to_le_bytes).as_flattened());
+        Ok(Self { program, certificate, optimized_digest })
     }
 
     /// The file.
@@ -39,7 +41,8 @@ impl<'a> Bundle<'a> {
         let manifest = Manifest {
             program_bytes: self.program.len() as u32,
             certificate_bytes: self.certificate.len() as u32,
-            optimized_digest: self.optimized_digest,
+            optimized_digest: [self.optimized_digest.first_chunk(), self.optimized_digest.last_chunk()]
+                .map(|half| half.copied().map_or(0, u128::from_le_bytes)),
         };
         seal(BUNDLE_MAGIC, &[&manifest.to_bytes()?, self.program, self.certificate])
     }
@@ -90,12 +93,12 @@ fn unseal<'a>(magic: &[u8], file: &'a [u8]) -> Result<&'a [u8]> {
     let cut_short = if magic.starts_with(file) { Error::Damaged } else { Error::WrongMagic };
     let (&version, rest) = file.strip_prefix(magic).and_then(<[u8]>::split_first).ok_or(cut_short)?;
     if version > VERSION {
-        return Err(Error::NewerVersion(version));
+        return Err(Error::NewerVersion(version).into());
     }
     match (rest.split_last_chunk::<32>(), file.split_last_chunk::<32>()) {
         (Some((contents, trailer)), Some((sealed, _))) if version == VERSION && digest(&[], sealed) == *trailer => {
             Ok(contents)
         }
-        _ => Err(Error::Damaged),
+        _ => Err(Error::Damaged.into()),
     }
 }

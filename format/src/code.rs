@@ -82,7 +82,7 @@ impl<'a> Code<'a> {
     }
 
     /// The next term, or `None` if an op comes next.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn term(&mut self) -> Result<Option<Term>> {
         if self.rest().first().is_none_or(|&opcode| opcode < byte::FIRST_TERM) {
             return Ok(None);
@@ -100,7 +100,7 @@ impl<'a> Code<'a> {
         Ok(Some(term))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn long_term(&mut self, opcode: u8) -> Result<Term> {
         Ok(match opcode {
             byte::NIL => Term::Nil,
@@ -123,7 +123,7 @@ impl<'a> Code<'a> {
     }
 
     /// The op that takes all the terms read since the last one.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn op(&mut self) -> Result<Op> {
         let (op, operands) = self.decode_op()?;
         Flaw::OperandCount.unless(core::mem::take(&mut self.operands) == operands)?;
@@ -132,7 +132,7 @@ impl<'a> Code<'a> {
         Ok(op)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn decode_op(&mut self) -> Result<(Op, usize)> {
         let opcode = self.reader.byte()?;
         Ok(match opcode {
@@ -222,13 +222,13 @@ impl<'a> Code<'a> {
         Ok(length)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn var(&mut self) -> Result<Var> {
         let code = self.reader.index()?;
         self.declared(code)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn declared(&self, code: u32) -> Result<Var> {
         let count = if code & 1 == 0 { self.locals } else { self.program.globals };
         Flaw::OutOfRange.unless(code >> 1 < count)?;
@@ -236,7 +236,7 @@ impl<'a> Code<'a> {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(target_os = "none"), inline(always))]
 fn pick<T: Copy>(all: &[T], code: u8) -> Result<T> {
     all.get(usize::from(code)).copied().ok_or(Flaw::UnknownOpcode.into())
 }

@@ -2,6 +2,7 @@
 
 use crate::limits::Limit;
 use core::fmt;
+use core::num::NonZeroU32;
 
 /// A failure to decode.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,45 +24,98 @@ pub enum Error {
 }
 
 /// The result of decoding.
-pub type Result<T> = core::result::Result<T, Error>;
+pub type Result<T> = core::result::Result<T, Failure>;
 
-/// A way to break the format.
+/// An [`Error`] or a broken rule on its way up the stack. As one number it makes each `?` one test of a register,
+/// which saves a microcontroller 3 KB of flash.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(missing_docs, reason = "`Flaw::describe` says what each means")]
-pub enum Flaw {
-    Manifest,
-    Truncated,
-    TrailingBytes,
-    NonMinimal,
-    OutOfRange,
-    UnknownOpcode,
-    OperandCount,
-    Structure,
-    WrongHeap,
-    Port,
-    Layout,
-    UnusedEntry,
+pub struct Failure(NonZeroU32);
+
+impl Failure {
+    #[inline(always)]
+    const fn new(kind: u8, detail: u8) -> Self {
+        Self(NonZeroU32::MIN.saturating_add(u32::from_le_bytes([detail, kind, 0, 0])))
+    }
+
+    const fn kind_and_detail(self) -> (u8, usize) {
+        let [detail, kind, ..] = (self.0.get() - 1).to_le_bytes();
+        (kind, detail as usize)
+    }
+
+    /// The failure of the premise that the checker numbers so.
+    #[inline(always)]
+    pub const fn of_premise(number: u8) -> Self {
+        Self::new(0, number)
+    }
+
+    /// The inverse of [`Failure::of_premise`].
+    pub fn premise(self) -> Option<usize> {
+        if let (0, number) = self.kind_and_detail() { Some(number) } else { None }
+    }
+}
+
+impl From<Error> for Failure {
+    #[inline(always)]
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Malformed(flaw) => Self::new(1, flaw as u8),
+            Error::Limit(limit) => Self::new(2, limit as u8),
+            Error::OutOfMemory => Self::new(3, 0),
+            Error::OutOfWork => Self::new(4, 0),
+            Error::WrongMagic => Self::new(5, 0),
+            Error::NewerVersion(version) => Self::new(6, version),
+            Error::Damaged => Self::new(7, 0),
+        }
+    }
+}
+
+impl From<Failure> for Error {
+    fn from(failure: Failure) -> Self {
+        match failure.kind_and_detail() {
+            (1, index) if let Some(&flaw) = Flaw::ALL.get(index) => Self::Malformed(flaw),
+            (2, index) if let Some(&limit) = Limit::ALL.get(index) => Self::Limit(limit),
+            (3, _) => Self::OutOfMemory,
+            (4, _) => Self::OutOfWork,
+            (5, _) => Self::WrongMagic,
+            (6, version) => Self::NewerVersion(version as u8),
+            _ => Self::Damaged,
+        }
+    }
+}
+
+macro_rules! flaws {
+    ($($name:ident $description:literal,)*) => {
+        /// A way to break the format.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Flaw { $(#[doc = $description] $name,)* }
+
+        impl Flaw {
+            const ALL: &[Self] = &[$(Self::$name,)*];
+
+            /// The flaw in words.
+            pub const fn describe(self) -> &'static str {
+                match self { $(Self::$name => $description,)* }
+            }
+        }
+    };
+}
+
+flaws! {
+    Manifest "the manifest is invalid",
+    Truncated "a section ends too early",
+    TrailingBytes "bytes follow the end of a section",
+    NonMinimal "a number is not in its shortest form",
+    OutOfRange "a number or index is out of range",
+    UnknownOpcode "an opcode is unknown",
+    OperandCount "an operator or statement has the wrong number of operands",
+    Structure "a branch, loop or jump is out of place",
+    WrongHeap "a statement is not allowed on this program's heap",
+    Port "an input or output is invalid",
+    Layout "a layout is invalid",
+    UnusedEntry "a certificate entry is unused",
 }
 
 impl Flaw {
-    /// The flaw in words.
-    pub const fn describe(self) -> &'static str {
-        match self {
-            Self::Manifest => "the manifest is invalid",
-            Self::Truncated => "a section ends too early",
-            Self::TrailingBytes => "bytes follow the end of a section",
-            Self::NonMinimal => "a number is not in its shortest form",
-            Self::OutOfRange => "a number or index is out of range",
-            Self::UnknownOpcode => "an opcode is unknown",
-            Self::OperandCount => "an operator or statement has the wrong number of operands",
-            Self::Structure => "a branch, loop or jump is out of place",
-            Self::WrongHeap => "a statement is not allowed on this program's heap",
-            Self::Port => "an input or output is invalid",
-            Self::Layout => "a layout is invalid",
-            Self::UnusedEntry => "a certificate entry is unused",
-        }
-    }
-
     /// Fails with this flaw unless the condition holds.
     #[inline]
     pub fn unless(self, holds: bool) -> Result<()> {
@@ -73,13 +127,14 @@ impl Limit {
     /// Fails if `count` exceeds this limit.
     #[inline]
     pub fn check(self, count: usize) -> Result<()> {
-        if count <= self.max() { Ok(()) } else { Err(Error::Limit(self)) }
+        if count <= self.max() { Ok(()) } else { Err(Error::Limit(self).into()) }
     }
 }
 
-impl From<Flaw> for Error {
+impl From<Flaw> for Failure {
+    #[inline(always)]
     fn from(flaw: Flaw) -> Self {
-        Self::Malformed(flaw)
+        Error::Malformed(flaw).into()
     }
 }
 
@@ -98,3 +153,9 @@ impl fmt::Display for Error {
 }
 
 impl core::error::Error for Error {}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Error::from(*self).fmt(f)
+    }
+}

@@ -1,75 +1,58 @@
 //! Every bound on what pcc reads. A release may raise one, never lower it.
 
-/// A quantity with an upper bound.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Limit {
-    /// Bytes of a bundle or an installed program.
-    FileBytes,
-    /// Bytes of one source file.
-    SourceBytes,
-    /// Procedures of a program.
-    Procedures,
-    /// Parameters of a procedure.
-    Parameters,
-    /// Globals of a program, or locals of a procedure.
-    Variables,
-    /// Inputs, or outputs, of a program.
-    Ports,
-    /// Bytes of an input's or output's name.
-    NameBytes,
-    /// `if`s, loops and labelled blocks inside each other.
-    Nesting,
-    /// Values that a statement's expressions hold at once, which bounds the fields of a `cons` too.
-    Operands,
-    /// Layouts of a program, or fields of a layout.
-    Layouts,
-    /// Layouts inside each other.
-    LayoutNesting,
-    /// Abstract cells of a certificate.
-    Cells,
-    /// Abstract cells whose type flows through calls.
-    SharedCells,
-    /// Abstract addresses in one type.
-    Addresses,
-    /// Removed stores held against paths at one point.
-    HeldPaths,
+macro_rules! limits {
+    ($($(#[$doc:meta])* $name:ident $noun:literal $max:expr,)*) => {
+        /// A quantity with an upper bound.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Limit { $($(#[$doc])* $name,)* }
+
+        impl Limit {
+            pub(crate) const ALL: &[Self] = &[$(Self::$name,)*];
+
+            /// The largest value allowed.
+            pub const fn max(self) -> usize {
+                match self { $(Self::$name => $max,)* }
+            }
+
+            /// What is counted, for messages.
+            pub const fn noun(self) -> &'static str {
+                match self { $(Self::$name => $noun,)* }
+            }
+        }
+    };
 }
 
-impl Limit {
-    /// The largest value allowed.
-    pub const fn max(self) -> usize {
-        match self {
-            Self::FileBytes => 256 << 20,
-            Self::SourceBytes => 64 << 20,
-            Self::Procedures | Self::Variables => 1 << 20,
-            Self::Parameters | Self::NameBytes => 255,
-            Self::Ports | Self::Operands | Self::Layouts | Self::Addresses => 65_535,
-            Self::Nesting => 10_000,
-            Self::Cells => 1 << 24,
-            Self::LayoutNesting | Self::SharedCells | Self::HeldPaths => 64,
-        }
-    }
-
-    /// What is counted, for messages.
-    pub const fn noun(self) -> &'static str {
-        match self {
-            Self::FileBytes => "bytes in a file",
-            Self::SourceBytes => "bytes in a source file",
-            Self::Procedures => "procedures",
-            Self::Parameters => "parameters",
-            Self::Variables => "variables",
-            Self::Ports => "inputs or outputs",
-            Self::NameBytes => "bytes in the name of an input or output",
-            Self::Nesting => "levels of nesting",
-            Self::Operands => "operands at once",
-            Self::Layouts => "layouts or fields",
-            Self::LayoutNesting => "levels of nested arrays",
-            Self::Cells => "abstract cells",
-            Self::SharedCells => "shared cells",
-            Self::Addresses => "addresses in a type",
-            Self::HeldPaths => "held stores",
-        }
-    }
+limits! {
+    /// Bytes of a bundle or an installed program.
+    FileBytes "bytes in a file" 256 << 20,
+    /// Bytes of one source file.
+    SourceBytes "bytes in a source file" 64 << 20,
+    /// Procedures of a program.
+    Procedures "procedures" 1 << 20,
+    /// Parameters of a procedure.
+    Parameters "parameters" 255,
+    /// Globals of a program, or locals of a procedure.
+    Variables "variables" 1 << 20,
+    /// Inputs, or outputs, of a program.
+    Ports "inputs or outputs" 65_535,
+    /// Bytes of an input's or output's name.
+    NameBytes "bytes in the name of an input or output" 255,
+    /// `if`s, loops and labelled blocks inside each other.
+    Nesting "levels of nesting" 10_000,
+    /// Values that a statement's expressions hold at once, which bounds the fields of a `cons` too.
+    Operands "operands at once" 65_535,
+    /// Layouts of a program, or fields of a layout.
+    Layouts "layouts or fields" 65_535,
+    /// Layouts inside each other.
+    LayoutNesting "levels of nested arrays" 64,
+    /// Abstract cells of a certificate.
+    Cells "abstract cells" 1 << 24,
+    /// Abstract cells whose type flows through calls.
+    SharedCells "shared cells" 64,
+    /// Abstract addresses in one type.
+    Addresses "addresses in a type" 65_535,
+    /// Removed stores held against paths at one point.
+    HeldPaths "held stores" 64,
 }
 
 /// The widest window, in bytes. An address's distance from the start of its window always fits 16 signed bits.

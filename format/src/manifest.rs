@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 pub struct Manifest {
     pub program_bytes: u32,
     pub certificate_bytes: u32,
-    pub optimized_digest: [u8; 32],
+    /// In two halves, because serde unrolls an array into code for each item.
+    pub optimized_digest: [u128; 2],
 }
 
 const BYTES: usize = 40;

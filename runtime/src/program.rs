@@ -176,9 +176,9 @@ impl Error {
 }
 
 #[doc(hidden)]
-impl From<error::Error> for Error {
-    fn from(error: error::Error) -> Self {
-        Self(Problem::Format(error))
+impl From<error::Failure> for Error {
+    fn from(failure: error::Failure) -> Self {
+        Self(Problem::Format(failure.into()))
     }
 }
 

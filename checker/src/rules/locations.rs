@@ -19,7 +19,7 @@ pub enum Write {
 }
 
 impl Pass<'_> {
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn location(&self, var: Var) -> u32 {
         match var {
             Var::Global(index) => index,
@@ -27,13 +27,13 @@ impl Pass<'_> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn cell(&self, location: u32) -> Result<Cell> {
         Ok(*self.cells.get(location as usize).ok_or(Flaw::OutOfRange)?)
     }
 
     /// The location's type, and the shared cell that must be fresh at the call for this type to hold.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn read(&mut self, location: u32) -> Result<(Type, u64)> {
         let value = self.state.get(location)?;
         Broken::UnknownVariable.unless(value.mark != Mark::Unknown)?;
@@ -54,7 +54,7 @@ impl Pass<'_> {
     }
 
     /// Assigning a variable first ends the paths that start from it.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn assign_to(&mut self, to: Var, value: Type, removed: bool) -> Result<()> {
         let location = self.location(to);
         self.latest_target = location;
@@ -68,7 +68,7 @@ impl Pass<'_> {
     }
 
     /// The paper's types have no constants.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn as_stored(&self, value: Type) -> Type {
         if self.program.heap == Heap::Paper { Type::ANY.with_set(value.set).with_mark(value.mark) } else { value }
     }

@@ -92,7 +92,7 @@ impl Pass<'_> {
         self.assign_to(to, Type::ANY.stale_if(removed), removed)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn path(&self, operand: usize, offset: i32, width: Option<u32>) -> Result<Path> {
         let operand = self.operand(operand)?;
         Ok(Path { variable: operand.variable, pointer: operand.value.set, offset, width })

@@ -22,7 +22,7 @@ use pcc_format::error::Flaw;
 use pcc_format::instruction::{Op, Term, Var};
 
 impl Pass<'_> {
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn apply_rule(&mut self, op: Op, tag: Tag, data_bytes: u32) -> Result<()> {
         Broken::WrongRule.unless(match tag {
             Tag::Keep | Tag::Remove => true,
@@ -58,7 +58,7 @@ impl Pass<'_> {
     }
 
     /// Rule `assign`: the target is stale if the statement is removed or the operand is stale.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn assign(&mut self, to: Var, removed: bool) -> Result<()> {
         let value = self.passed_on(0, removed)?;
         self.assign_to(to, value, removed)
@@ -82,13 +82,13 @@ impl Pass<'_> {
         Broken::EffectRemoved.unless(!removed)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn operand(&self, index: usize) -> Result<Operand> {
         Ok(*self.operands.get(index).ok_or(Flaw::OperandCount)?)
     }
 
     /// An operand's type as its destination gets it: stale if S' leaves the operand out.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn passed_on(&mut self, index: usize, is_left_out: bool) -> Result<Type> {
         let operand = self.operand(index)?;
         self.effects.reads |= if is_left_out { 0 } else { operand.relies_on };
@@ -96,7 +96,7 @@ impl Pass<'_> {
     }
 
     /// Unless the statement is removed, this operand steers or shows the run.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn require_fresh(&mut self, index: usize, removed: bool) -> Result<()> {
         Broken::StaleOperand.unless(removed || self.passed_on(index, false)?.is_fresh())
     }
@@ -106,7 +106,7 @@ impl Pass<'_> {
     }
 
     /// Under [`Tag::Zero`], reads whether an operand is zeroed, and if so writes 0 in its place.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn zero(&mut self, index: usize, tag: Tag) -> Result<bool> {
         if tag != Tag::Zero || !self.bits.bit()? {
             return Ok(false);
