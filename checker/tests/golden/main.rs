@@ -20,7 +20,9 @@ fn assert_opens(name: &str, paper: bool, status: Status, first_output: Option<Va
     assert!(verified.program().len() < source.encode().len());
     assert_eq!(verified.to_installed().unwrap(), read(name, "pci"));
 
-    for program in [Program::new(&verified).unwrap(), Program::from_installed(&read(name, "pci")).unwrap()] {
+    let (installed, installed_pin) = Program::from_installed(&read(name, "pci")).unwrap();
+    assert_eq!(installed_pin, pin);
+    for program in [Program::new(&verified).unwrap(), installed] {
         let run = program.observe(&[5], b"x", &Limits::default()).unwrap();
         assert_eq!((run.outcome.status, run.outcome.outputs.first().copied()), (status, first_output));
         assert_eq!(String::from_utf8(run.output()).unwrap(), shown);
