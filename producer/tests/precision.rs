@@ -41,8 +41,9 @@ fn table(folder: &'static str) -> String {
     }
     add_row("**all**", sum(rows.iter().map(|row| row.1)), None);
     if has_paper {
-        let both = || rows.iter().filter(|(.., paper)| paper.is_some());
-        add_row("**those in the paper's language**", sum(both().map(|row| row.1)), sum(both().map(|row| row.2)));
+        let before = |costs: Option<Costs>| costs.map(|costs| costs.map(|[before, _]| before));
+        let both = || rows.iter().filter(|(_, default, paper)| before(*default) == before(*paper));
+        add_row("**those that run alike on both heaps**", sum(both().map(|row| row.1)), sum(both().map(|row| row.2)));
     }
     text
 }

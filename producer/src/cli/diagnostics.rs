@@ -62,7 +62,7 @@ pub fn print(level: Level<'_>, message: &str, sources: &Sources, span: Span, con
     let (line, marked, is_cut) = excerpt(&file.text, span);
     let snippet = Snippet::source(&line).line_start(position.line as usize);
     let snippet = snippet.annotation(AnnotationKind::Primary.span(marked));
-    let group = if span == Span::default() {
+    let group = if span.end == 0 {
         // It is about the whole file.
         title.element(Origin::path(&name))
     } else if is_cut {

@@ -68,12 +68,8 @@ impl Report {
     /// The start of a statement, on one line.
     fn quote(&self, span: Span) -> String {
         let text = self.sources.file(span).text.get(span.start as usize..span.end as usize).unwrap_or_default();
-        let words = text.split_whitespace().flat_map(|word| std::iter::once(' ').chain(word.chars()));
-        let mut start: Vec<char> = words.skip(1).take(QUOTE_LENGTH + 1).collect();
-        if start.len() > QUOTE_LENGTH {
-            start.splice(QUOTE_LENGTH - 1.., ['…']);
-        }
-        printable(&String::from_iter(start))
+        let start: String = text.chars().take_while(|&c| c != '\n').take(QUOTE_LENGTH).collect();
+        printable(&start.replace('\t', " ")) + if start.len() < text.len() { "…" } else { "" }
     }
 
     fn summary(&self, job: &Job<'_>, verified: &str) -> String {
