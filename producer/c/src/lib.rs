@@ -13,6 +13,7 @@ mod front;
 mod layouts;
 mod library;
 mod lower;
+mod overrides;
 mod scalar;
 mod shapes;
 mod symbols;

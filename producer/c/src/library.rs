@@ -35,7 +35,8 @@ static HEADERS: &[File] = &files!("include":
 const LACKING: &[(&str, &str)] = &[
     ("setjmp longjmp _setjmp sigsetjmp siglongjmp", "a jump cannot leave a function"),
     (
-        "fopen freopen fdopen fclose tmpfile tmpnam remove rename fseek ftell rewind fgetpos fsetpos open close read write",
+        "fopen freopen fdopen fclose tmpfile tmpnam remove rename fseek ftell rewind fgetpos fsetpos \
+         open close read write",
         "a program has no files, only its standard streams",
     ),
     ("time clock system signal raise getenv", "a program has no operating system around it"),

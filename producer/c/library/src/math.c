@@ -55,7 +55,8 @@ inline double fmax(double x, double y) { return x > y || isnan(y) ? x : y; }
 inline double fdim(double x, double y) { return x <= y ? 0 : x - y; }
 
 int __pcc_classify(double x, double least_normal) {
-    return isnan(x) ? FP_NAN : isinf(x) ? FP_INFINITE : !x ? FP_ZERO : fabs(x) < least_normal ? FP_SUBNORMAL : FP_NORMAL;
+    if (!isfinite(x)) return isnan(x) ? FP_NAN : FP_INFINITE;
+    return !x ? FP_ZERO : fabs(x) < least_normal ? FP_SUBNORMAL : FP_NORMAL;
 }
 
 static int exponent_of(double x) {

@@ -67,7 +67,9 @@ static void put_signed(int SINK, long value) {
     __pcc_put_digits(SINK, value, 10, 0);
 }
 
-inline int __pcc_sign(int is_negative, int flags) { return is_negative ? '-' : flags & PLUS ? '+' : (flags & SPACE) * (' ' / SPACE); }
+inline int __pcc_sign(int is_negative, int flags) {
+    return is_negative ? '-' : flags & PLUS ? '+' : flags & SPACE ? ' ' : 0;
+}
 
 // Puts what comes before `length` bytes: padding, any sign, and 0 with any `prefix`. It gives the padding after them.
 long __pcc_open_field(int SINK, int sign, int prefix, long length, int flags, long width) {
@@ -93,7 +95,8 @@ static void put_field(int SINK, unsigned long value, int letter, int flags, int 
     else flags &= ~ZEROS;
     int least = length + (flags & ALTERNATE && base == 8);
     if (precision < least) precision = least;
-    long after = __pcc_open_field(SINK, sign, (flags & ALTERNATE && base == 16 && value) * letter, precision, flags, width);
+    int prefix = flags & ALTERNATE && base == 16 && value ? letter : 0;
+    long after = __pcc_open_field(SINK, sign, prefix, precision, flags, width);
     __pcc_repeat(SINK, '0', precision - length);
     if (value) __pcc_put_digits(SINK, value, base, letter - ('x' - 'a'));
     __pcc_repeat(SINK, ' ', after);

@@ -40,7 +40,8 @@ static long put_decimal(int SINK, int LETTER, int sign, int flags, int width, lo
             if (!is_scientific) precision -= exponent;
         }
         if (is_scientific) point -= exponent;
-        if ((LETTER | 32) == 'g' && !(flags & ALTERNATE) && precision > end - point) precision = end > point ? end - point : 0;
+        if ((LETTER | 32) == 'g' && !(flags & ALTERNATE) && precision > end - point)
+            precision = end > point ? end - point : 0;
     }
     int start = first < point && first < end ? first : point - 1, has_point = precision || flags & ALTERNATE;
     long length = point - start + has_point + precision + is_scientific * (4 + (exponent * exponent >= 10000));
@@ -53,7 +54,8 @@ static long put_decimal(int SINK, int LETTER, int sign, int flags, int width, lo
     return after;
 }
 
-static long put_hexadecimal(int SINK, long mantissa, int exponent, int letter, int sign, int flags, int width, long precision) {
+static long put_hexadecimal(int SINK, long mantissa, int exponent, int letter, int sign, int flags, int width,
+                            long precision) {
     int kept = FRACTION_BITS / 4;
     if (precision < 0) {
         for (; kept && !(mantissa & 15); kept--) mantissa >>= 4;

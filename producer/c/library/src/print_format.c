@@ -25,7 +25,8 @@ static int print(int sink, char *buffer, size_t size, const char *format, va_lis
             if (*++format == '*') format++, precision = va_arg(arguments, int);
             while (is_digit(*format)) precision = 10 * precision + *format++ - '0';
         }
-        for (; (c = *format++) == 'h' || c == 'l' || c == 'j' || c == 'z' || c == 't';) bytes = c == 'h' ? bytes / 2 : 8;
+        for (; (c = *format++) == 'h' || c == 'l' || c == 'j' || c == 'z' || c == 't';)
+            bytes = c == 'h' ? bytes / 2 : 8;
         int lower = c | 32, spare_bits = 64 - 8 * bytes;
         if (c == 'd' || c == 'i' || c == 'u' || c == 'o' || lower == 'x') {
             long value = va_arg(arguments, long) << spare_bits;
@@ -46,7 +47,9 @@ static int print(int sink, char *buffer, size_t size, const char *format, va_lis
 
 inline int vprintf(const char *format, va_list list) { return print(STDOUT, 0, 0, format, list); }
 inline int vfprintf(FILE *to, const char *format, va_list list) { return print(__pcc_sink(to), 0, 0, format, list); }
-inline int vsnprintf(char *to, size_t size, const char *format, va_list list) { return print(STRING, to, size, format, list); }
+inline int vsnprintf(char *to, size_t size, const char *format, va_list list) {
+    return print(STRING, to, size, format, list);
+}
 inline int vsprintf(char *to, const char *format, va_list list) { return vsnprintf(to, -1, format, list); }
 int printf(const char *format, ...) { return vprintf(format, __core_arguments()); }
 int fprintf(FILE *to, const char *format, ...) { return vfprintf(to, format, __core_arguments()); }

@@ -70,7 +70,9 @@ void __pcc_scan_byte(int SOURCE, int byte) {
 }
 
 // 36 for a byte that is a digit in no base.
-inline int __pcc_digit_value(int byte) { return isdigit(byte) ? byte - '0' : isalpha(byte) ? (byte | 32) - 'a' + 10 : 36; }
+inline int __pcc_digit_value(int byte) {
+    return isdigit(byte) ? byte - '0' : isalpha(byte) ? (byte | 32) - 'a' + 10 : 36;
+}
 
 static inline int digit_in(int byte, int base) { return base == 10 ? byte - '0' : __pcc_digit_value(byte); }
 
@@ -127,6 +129,9 @@ inline void __pcc_store_integer(void *to, int bytes, long value) {
     else *(long *)to = value;
 }
 
+static inline int base_of(int letter) { return letter == 'i' ? 0 : letter == 'o' ? 8 : (letter | 32) == 'x' ? 16 : 10; }
+static inline int is_signed(int letter) { return letter == 'd' || letter == 'i'; }
+
 inline void __pcc_scan(int SOURCE, int letter, int bytes, long width, const char *set, int is_assigned, void *to) {
     if (letter == 'c' || letter == 's' || letter == '[') {
         scan_bytes(SOURCE, letter, width, set, to);
@@ -137,8 +142,7 @@ inline void __pcc_scan(int SOURCE, int letter, int bytes, long width, const char
             else *(double *)to = value;
         }
     } else {
-        long value = letter == 'n' ? __pcc_scanned
-            : scan_integer(SOURCE, letter == 'i' ? 0 : letter == 'o' ? 8 : (letter | 32) == 'x' ? 16 : 10, letter == 'd' || letter == 'i', width);
+        long value = letter == 'n' ? __pcc_scanned : scan_integer(SOURCE, base_of(letter), is_signed(letter), width);
         if (is_assigned && !__pcc_failure) __pcc_store_integer(to, bytes, value);
     }
     if (is_assigned && letter != 'n') assigned += !__pcc_failure;
@@ -155,7 +159,7 @@ static inline long to_integer(const char *string, char **end, int base, int is_s
 inline long strtol(const char *string, char **end, int base) { return to_integer(string, end, base, 1); }
 inline long long strtoll(const char *string, char **end, int base) { return to_integer(string, end, base, 1); }
 inline unsigned long strtoul(const char *string, char **end, int base) { return to_integer(string, end, base, 0); }
-inline unsigned long long strtoull(const char *string, char **end, int base) { return to_integer(string, end, base, 0); }
+inline unsigned long long strtoull(const char *string, char **end, int base) { return strtoul(string, end, base); }
 long atol(const char *string) { return strtol(string, 0, 10); }
 inline long long atoll(const char *string) { return atol(string); }
 inline int atoi(const char *string) { return atol(string); }

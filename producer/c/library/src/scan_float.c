@@ -52,7 +52,12 @@ static long scan_exponent(int SOURCE, int letter) {
 static double scan_finite(int SOURCE, int is_single) {
     int base = 10, is_fraction = 0, has_digits = __pcc_take(SOURCE, '0');
     if (has_digits) __pcc_accepted = __pcc_scanned;
-    if (has_digits && __pcc_take(SOURCE, 'x')) base = 16, has_digits = 0;
+    if (has_digits && __pcc_take(SOURCE, 'x')) {
+        base = 16, has_digits = 0;
+        int next = __pcc_peek(SOURCE);
+        // `strtod` falls back to the 0, which `scanf` cannot.
+        if (next != '.' && __pcc_digit_value(next) >= 16) __pcc_failure = MISMATCH;
+    }
     long mantissa = 0, scale = 0;
     first = end = DECIMAL_START;
     is_inexact = 0;
@@ -89,7 +94,8 @@ double __pcc_scan_float(int SOURCE, int is_single, long width) {
     int is_negative = __pcc_take_sign(SOURCE), letter = __pcc_peek(SOURCE) | 32;
     double value = INFINITE;
     if (letter == 'i') {
-        if (scan_word(SOURCE, "inf")) scan_word(SOURCE, "inity");
+        if (scan_word(SOURCE, "inf") && !scan_word(SOURCE, "inity") && __pcc_scanned > __pcc_accepted)
+            __pcc_failure = MISMATCH;
     } else if (letter == 'n') {
         scan_word(SOURCE, "nan");
         value = __core_from_bits(0xfffL << 51);

@@ -19,7 +19,8 @@ inline void qsort(void *base, size_t count, size_t size, int (*compare)(const vo
     __core_free(merged);
 }
 
-inline void *bsearch(const void *key, const void *base, size_t count, size_t size, int (*compare)(const void *, const void *)) {
+inline void *bsearch(const void *key, const void *base, size_t count, size_t size,
+                     int (*compare)(const void *, const void *)) {
     void *found = 0;
     for (size_t low = 0, high = count; low < high && !found;) {
         size_t middle = (low + high) / 2;

@@ -18,27 +18,28 @@ const MACRO_CHAIN: usize = 1_000;
 const RANGE_END: u128 = 1 << 24;
 
 /// Bounds the preprocessor's recursion, which follows parentheses and the operators of `#if`.
-pub fn check_text(text: &str) -> Result<(), String> {
+/// An error comes with the piece of `text` that it is about.
+pub fn check_text(text: &str) -> Result<(), (&str, String)> {
     let (mut open, mut condition_bytes) = (0usize, None);
-    for (line, number) in text.lines().zip(1..) {
-        for byte in line.bytes() {
+    for line in text.lines() {
+        for (at, byte) in line.bytes().enumerate() {
             open = (open + usize::from(byte == b'(')).saturating_sub(usize::from(byte == b')'));
             if open > OPEN_PARENTHESES {
-                return Err(format!("line {number} nests parentheses more than {OPEN_PARENTHESES} deep"));
+                return Err((&line[at..=at], format!("parentheses are nested more than {OPEN_PARENTHESES} deep")));
             }
         }
         let directive = line.trim_start().strip_prefix('#').map(str::trim_start);
         let starts_condition = directive.is_some_and(|name| name.starts_with("if") || name.starts_with("elif"));
         condition_bytes = condition_bytes.or(starts_condition.then_some(0)).map(|bytes| bytes + line.len());
         if condition_bytes > Some(CONDITION_BYTES) {
-            return Err(format!("the #if on line {number} is longer than {CONDITION_BYTES} bytes"));
+            return Err((&line[..0], format!("this #if is longer than {CONDITION_BYTES} bytes")));
         }
         condition_bytes = condition_bytes.filter(|_| line.ends_with('\\'));
     }
     check_macro_chains(text)
 }
 
-fn check_macro_chains(text: &str) -> Result<(), String> {
+fn check_macro_chains(text: &str) -> Result<(), (&str, String)> {
     let words = |text| str::split(text, |c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty());
     let definitions =
         text.lines().filter_map(|line| line.trim_start().strip_prefix('#')?.trim_start().strip_prefix("define"));
@@ -56,7 +57,7 @@ fn check_macro_chains(text: &str) -> Result<(), String> {
         let below = group.iter().flat_map(|name| uses.neighbors(name)).filter_map(|used| depths.get(used));
         let depth = group.len() + below.max().unwrap_or(&0);
         if depth > MACRO_CHAIN {
-            return Err(format!("the macro `{}` expands through more than {MACRO_CHAIN} others", group[0]));
+            return Err((group[0], format!("this macro expands through more than {MACRO_CHAIN} others")));
         }
         depths.extend(group.into_iter().map(|name| (name, depth)));
     }

@@ -25,8 +25,11 @@ struct Store {
     includes: usize,
     included_bytes: usize,
     /// Why a header that exists was not read. The preprocessor can only say that it found none.
-    refusal: Option<String>,
+    refusal: Option<Refusal>,
 }
+
+/// A cause, and its place if that is in the header rather than at the `#include`.
+pub type Refusal = (String, Option<Span>);
 
 impl Store {
     fn add(&mut self, file: SourceFile) -> u32 {
@@ -38,6 +41,15 @@ impl Store {
         self.indices.insert(key, index);
         self.bytes.insert(index, bytes);
         index
+    }
+
+    fn add_checked(&mut self, file: SourceFile) -> Result<u32, Diagnostic> {
+        let file = self.add(file);
+        let text = &self.sources.files[file as usize].text;
+        bounds::check_text(text).map(|()| file).map_err(|(piece, message)| {
+            let start = (piece.as_ptr().addr() - text.as_ptr().addr()) as u32;
+            Diagnostic::new(Span { file, start, end: start + piece.len() as u32 }, message)
+        })
     }
 
     fn add_builtin(&mut self, name: &str, text: &str) -> u32 {
@@ -58,13 +70,13 @@ impl Store {
             return Err(io::ErrorKind::NotFound.into());
         }
         match read_source(path) {
-            Ok(file) => Ok(self.add(file)),
-            Err(cause) => Err(self.refuse(format!("cannot include {}: {cause}", path.display()))),
+            Ok(file) => self.add_checked(file).map_err(|error| self.refuse(error.message, Some(error.span))),
+            Err(cause) => Err(self.refuse(format!("cannot include {}: {cause}", path.display()), None)),
         }
     }
 
-    fn refuse(&mut self, cause: String) -> io::Error {
-        self.refusal.get_or_insert(cause);
+    fn refuse(&mut self, cause: String, place: Option<Span>) -> io::Error {
+        self.refusal.get_or_insert((cause, place));
         io::ErrorKind::InvalidData.into()
     }
 }
@@ -73,8 +85,7 @@ fn read_source(path: &Path) -> Result<SourceFile, String> {
     let mut bytes = Vec::new();
     let read = |file: std::fs::File| file.take(Limit::SourceBytes.max() as u64 + 1).read_to_end(&mut bytes);
     std::fs::File::open(path).and_then(read).map_err(|error| error.to_string())?;
-    let file = pcc_ir::decode(path.display().to_string(), &bytes)?;
-    bounds::check_text(&file.text).map(|()| file)
+    pcc_ir::decode(path.display().to_string(), &bytes)
 }
 
 impl Files {
@@ -93,13 +104,14 @@ impl Files {
     /// Adds a file that the user named. It gets its index even if it cannot be read.
     pub fn open(&self, path: &Path, stdin: Option<&str>) -> Result<u32, Diagnostic> {
         let file = match stdin {
-            Some(text) if path == Path::new("-") => bounds::check_text(text).map(|()| SourceFile::new("-", text)),
+            Some(text) if path == Path::new("-") => Ok(SourceFile::new("-", text)),
             _ => read_source(path),
         };
-        file.map(|file| self.store().add(file)).map_err(|cause| {
+        let file = file.map_err(|cause| {
             let file = self.store().add(SourceFile::new(path.display().to_string(), ""));
             Diagnostic::new(Span { file, start: 0, end: 0 }, cause)
-        })
+        })?;
+        self.store().add_checked(file)
     }
 
     /// Adds a built-in file.
@@ -126,7 +138,7 @@ impl Files {
     }
 
     /// Ends a unit, and says why one of its headers was not read.
-    pub fn take_refusal(&self) -> Option<String> {
+    pub fn take_refusal(&self) -> Option<Refusal> {
         let mut store = self.store();
         (store.includes, store.included_bytes) = (0, 0);
         store.refusal.take()
@@ -145,7 +157,7 @@ impl FileSystem for Files {
         store.includes += 1;
         store.included_bytes += bytes.len();
         if store.includes > bounds::INCLUDES || store.included_bytes > bounds::INCLUDED_BYTES {
-            return Err(store.refuse("too much is included: does a header include itself?".into()));
+            return Err(store.refuse("too much is included: does a header include itself?".into(), None));
         }
         Ok(bytes)
     }

@@ -6,6 +6,7 @@ mod typing;
 
 use crate::Options;
 use crate::library;
+use crate::overrides::{self, Marker};
 use crate::types::FlatRecords;
 use crate::usage::Usage;
 use files::Files;
@@ -44,6 +45,7 @@ pub struct Unit<'a> {
     pub target: &'a TargetInfo,
     pub usage: Usage,
     pub flat_records: FlatRecords,
+    pub markers: Vec<Marker>,
     places: Places,
 }
 
@@ -66,8 +68,9 @@ impl Places {
 
     fn check(&self, diagnostics: &[rucc_diag::Diagnostic]) -> Result<(), Vec<Diagnostic>> {
         let errors = diagnostics.iter().filter(|diagnostic| diagnostic.severity.is_fatal()).take(ERROR_LIMIT);
-        let errors: Vec<_> =
+        let mut errors: Vec<_> =
             errors.map(|error| Diagnostic::new(self.span(error.span), error.message.clone())).collect();
+        errors.dedup();
         if errors.is_empty() { Ok(()) } else { Err(errors) }
     }
 }
@@ -134,9 +137,20 @@ impl Front {
             let mut names = Interner::new();
             let keywords = Keywords::new(&mut names, DIALECT, true);
             let (tokens, places) = self.preprocess(file, preludes, dirs, &mut names)?;
-            let Checked { tast, types, .. } = self.check(tokens, &keywords, &names, &places)?;
+            let (Checked { tast, types, .. }, markers) = self.check(tokens, &keywords, &names, &places)?;
             let (usage, flat_records) = (Usage::of(&tast), FlatRecords::default());
-            Ok(Unit { id, library: None, tast, types, names, target: &self.target, usage, flat_records, places })
+            Ok(Unit {
+                id,
+                library: None,
+                tast,
+                types,
+                names,
+                target: &self.target,
+                usage,
+                flat_records,
+                markers,
+                places,
+            })
         };
         catch_unwind(AssertUnwindSafe(compile)).unwrap_or_else(|_| {
             Err(vec![Diagnostic::new(Span { file, start: 0, end: 0 }, "the C parser failed on this file")])
@@ -174,9 +188,8 @@ impl Front {
         let places = Places { files: map.files().iter().filter_map(place).collect(), main_file: file };
         let refused_header = self.files.take_refusal();
         places.check(preprocessor.diagnostics()).map_err(|mut errors| {
-            if let Some(cause) = refused_header {
-                errors.truncate(1);
-                errors[0].message = cause;
+            if let Some((cause, place)) = refused_header {
+                errors = vec![Diagnostic::new(place.unwrap_or(errors[0].span), cause)];
             }
             errors
         })?;
@@ -193,13 +206,14 @@ impl Front {
         keywords: &Keywords,
         interner: &Interner,
         places: &Places,
-    ) -> Result<Checked, Vec<Diagnostic>> {
+    ) -> Result<(Checked, Vec<Marker>), Vec<Diagnostic>> {
         let (target, std, gnu, pedantic) = (&self.target, DIALECT, true, false);
-        let (converted, mut diagnostics) =
+        let (mut converted, mut diagnostics) =
             rucc_lex::convert(&tokens, &rucc_lex::Convert { keywords, interner, target, std, gnu, pedantic });
         drop(tokens);
         diagnostics.extend(bounds::check_tokens(&converted));
         places.check(&diagnostics)?;
+        let markers = overrides::add_markers(&mut converted);
         let context = rucc_parse::Context { interner, std, gnu, pedantic, error_limit: ERROR_LIMIT, type_names: &[] };
         let parsed = rucc_parse::parse(&converted, context);
         drop(converted);
@@ -210,7 +224,7 @@ impl Front {
         checker.check_unit();
         let checked = checker.finish();
         places.check(&checked.diagnostics)?;
-        Ok(checked)
+        Ok((checked, markers))
     }
 }
 

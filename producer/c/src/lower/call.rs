@@ -65,7 +65,7 @@ impl<'a> Lowering<'a> {
             let name = function.name();
             lowering.error_at(
                 call,
-                format!("this call does not match the definition of `{name}`; include its header, or declare it as it is defined"),
+                format!("this call does not match the definition of `{name}`: include or mend its declaration"),
             )
         };
         let is_alike = |a: Kind, b: Kind| a.class() == b.class();

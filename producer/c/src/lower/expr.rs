@@ -146,13 +146,26 @@ impl Lowering<'_> {
         }
     }
 
+    /// Where the order shows, it is gcc's: left first, but a plain variable last if the operands can be swapped.
+    fn operands(&mut self, op: BinaryOp, lhs: ExprId, rhs: ExprId) -> Result<(Scalar, Scalar)> {
+        let (tast, is_shift) = (&self.unit.tast, matches!(op, BinaryOp::Shl | BinaryOp::Shr));
+        let may_call = self.unit.usage.may_call(rhs);
+        if may_call
+            && !(is_shift || matches!(op, BinaryOp::Sub | BinaryOp::Div | BinaryOp::Rem))
+            && let ExprKind::Convert { kind: Conversion::Lvalue, operand } = tast[lhs].kind
+            && matches!(tast[operand].kind, ExprKind::Decl(_))
+        {
+            let right = self.value(rhs)?;
+            return Ok((self.value(lhs)?, right));
+        }
+        let left = self.value(lhs)?;
+        let left = if may_call { self.shield(left) } else { left };
+        Ok((left, if is_shift { self.exact(rhs)? } else { self.value(rhs)? }))
+    }
+
     fn binary(&mut self, op: BinaryOp, lhs: ExprId, rhs: ExprId) -> Result<Scalar> {
         let (unit, kind) = (self.unit, self.unit.kind_of(lhs));
-        let mut left = self.value(lhs)?;
-        if unit.usage.may_call(rhs) {
-            left = self.shield(left);
-        }
-        let right = if matches!(op, BinaryOp::Shl | BinaryOp::Shr) { self.exact(rhs)? } else { self.value(rhs)? };
+        let (left, right) = self.operands(op, lhs, rhs)?;
         if (kind == Kind::Pointer) != (unit.kind_of(rhs) == Kind::Pointer) {
             return Err(self.error_at(lhs, "comparing a pointer with an integer is not supported"));
         }

@@ -7,7 +7,7 @@ use crate::flow::Node;
 use crate::scalar::Scalar;
 use crate::types::Kind;
 use pcc_ir::{Expr, Op, Stmt};
-use rucc_sema::{Conversion, Decl, ExprId, ExprKind, InitEntry, StorageDuration};
+use rucc_sema::{Decl, ExprId, ExprKind, InitEntry, StorageDuration};
 use rucc_types::TypeId;
 
 /// An object with more entries than this is a table: its constants go in bulk even outside arrays of scalars.
@@ -38,7 +38,7 @@ impl Lowering<'_> {
     pub fn initialize(&mut self, place: Place, decl: &Decl, entries: &[InitEntry]) -> Result<()> {
         let (unit, ty, is_static) = (self.unit, decl.ty, decl.duration != StorageDuration::Automatic);
         let mut flattened = Vec::with_capacity(entries.len());
-        self.flatten(entries, 0, is_static, &mut flattened);
+        self.flatten(ty, entries, 0, is_static, &mut flattened)?;
         let entries = flattened;
         if entries.iter().any(|entry| entry.reverse) {
             return Err(self.error("`scalar_storage_order` is not supported"));
@@ -69,23 +69,31 @@ impl Lowering<'_> {
         }
     }
 
-    /// A static's initializer cannot read memory, so the structs that it names give their own entries.
-    fn flatten(&self, entries: &[InitEntry], base: u64, is_static: bool, flattened: &mut Vec<InitEntry>) {
+    /// A static's initializer cannot read memory, so its compound literals give their own entries.
+    fn flatten(
+        &self,
+        ty: TypeId,
+        entries: &[InitEntry],
+        base: u64,
+        is_static: bool,
+        flattened: &mut Vec<InitEntry>,
+    ) -> Result<()> {
         let unit = self.unit;
-        for entry in entries {
+        let message = "a later designator overrides part of this value, which compilers read differently";
+        for entry in unit.surviving(ty, entries).map_err(|value| self.error_at(value, message))? {
             let offset = base + entry.offset;
             match unit.tast[unit.without_conversions(entry.value)].kind {
-                ExprKind::CompoundLiteral(decl) | ExprKind::Decl(decl)
+                ExprKind::CompoundLiteral(decl)
                     if is_static
                         && matches!(unit.kind_of(entry.value), Kind::Record | Kind::Array)
-                        && let Some(inner) = unit.tast[decl].init
-                        && unit.tast[inner].iter().all(|inner| inner.value.index() < entry.value.index()) =>
+                        && let Some(inner) = unit.tast[decl].init =>
                 {
-                    self.flatten(&unit.tast[inner], offset, is_static, flattened);
+                    self.flatten(unit.tast[decl].ty, &unit.tast[inner], offset, is_static, flattened)?;
                 }
-                _ => flattened.push(InitEntry { offset, ..*entry }),
+                _ => flattened.push(InitEntry { offset, ..entry }),
             }
         }
+        Ok(())
     }
 
     /// `[0 ... 9] = f()` names one expression ten times, and calls `f` once.
@@ -102,7 +110,7 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    /// Zeroes at least what the entries will not write. Zero entries are skipped later, so they cover nothing in memory.
+    /// Zeroes at least what the entries will not write. In memory a zero entry is skipped, so it covers nothing.
     fn clear_uncovered(&mut self, place: Place, ty: TypeId, entries: &[InitEntry]) -> Result<()> {
         let unit = self.unit;
         let size = |entry: &InitEntry| unit.size(unit.tast[entry.value].ty).unwrap_or(0);
@@ -172,13 +180,6 @@ impl Lowering<'_> {
         if let Some(constant) = unit.constant(value).filter(|_| unit.kind_of(value).is_arithmetic()) {
             return Ok(constant);
         }
-        if let ExprKind::Convert { kind: Conversion::Lvalue, operand } = unit.tast[value].kind
-            && let ExprKind::Decl(decl) | ExprKind::CompoundLiteral(decl) = unit.tast[operand].kind
-            && let Some([entry]) = unit.tast[decl].init.map(|entries| &unit.tast[entries])
-            && entry.value.index() < value.index()
-        {
-            return self.static_value(entry.value);
-        }
         let (nodes, scalar) = self.nested(|lowering| lowering.value(value))?;
         if !nodes.is_empty() || scalar.expr.vars().any(|var| !self.statics.is_block(var)) {
             return Err(self.error_at(value, "the initializer of a static object must be a constant"));
@@ -189,8 +190,7 @@ impl Lowering<'_> {
     fn add_to_image(&mut self, image: &mut Image, entry: &InitEntry, is_static: bool) -> Result<()> {
         let (unit, kind) = (self.unit, self.unit.kind_of(entry.value));
         let size = self.object_size(unit, unit.tast[entry.value].ty, self.span_of(entry.value))?;
-        let first = 8 * entry.offset + u64::from(entry.bit_offset);
-        let end = first + if entry.is_bit_field() { entry.bit_width.into() } else { 8 * size };
+        let std::ops::Range { start: first, end } = unit.bits_written(entry);
         // Bytes that another write has a share in can only be added to a run that holds that write.
         let is_clean = first >= image.clean_from && (image.run.is_some() || first / 8 * 8 >= image.clean_from);
         if let ExprKind::Str(string) = unit.tast[entry.value].kind {

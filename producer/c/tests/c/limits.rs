@@ -1,4 +1,4 @@
-use crate::{in_main, lower, lower_files, run};
+use crate::{BODY_LINE, in_main, lower, lower_files, run};
 use pcc_runtime::Status;
 
 #[test]
@@ -6,7 +6,7 @@ fn a_source_that_is_too_deep_or_too_large_is_refused() {
     let chain: String = (0..2_000).map(|n| format!("#define M{} M{n}\n", n + 1)).collect();
     let deep = |part: &str| part.repeat(40_000);
     for (declarations, body, cause) in [
-        (String::new(), format!("return {}1{};", deep("("), deep(")")), "nests parentheses"),
+        (String::new(), format!("return {}1{};", deep("("), deep(")")), "parentheses are nested"),
         (String::new(), "{".repeat(1_000) + &"}".repeat(1_000), "nest"),
         (String::new(), format!("int x = 0; return {}1;", deep("x + ")), "too deeply"),
         (String::new(), format!("return {}1;", deep("!")), "too deeply"),
@@ -16,8 +16,8 @@ fn a_source_that_is_too_deep_or_too_large_is_refused() {
         (chain, String::new(), "expands through"),
         ("char a[] = {[0 ... 400000000] = 1};".into(), String::new(), "range of elements"),
     ] {
-        let (_, message) = lower(&in_main(&declarations, &body)).expect_err(cause);
-        assert!(message.contains(cause), "{cause}: {message}");
+        let (line, message) = lower(&in_main(&declarations, &body)).expect_err(cause);
+        assert!(line >= BODY_LINE - 1 && message.contains(cause), "{cause}: line {line}: {message}");
     }
     assert!(lower_files(&[("a.c", b"#include \"a.c\"\n")], &[]).unwrap_err().1.contains("include"));
 }

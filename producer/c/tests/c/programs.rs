@@ -17,14 +17,15 @@ macro_rules! programs {
     };
 }
 
-programs!(control floats integers library printing records scanning);
+programs!(control floats initializers integers library printing records scanning);
 
 #[test]
 fn files_link_and_keep_their_statics_apart() {
     let header = b"#pragma once\nstruct pair { int a, b; };\nextern int shared;\nint sum(struct pair);";
     let first =
         b"#include <pair.h>\nstatic int own = 1;\nint main(void) { shared += own; return sum((struct pair){own, K}); }";
-    let second = b"#include \"pair.h\"\nstatic int own = 10;\nint shared = 100;\nint sum(struct pair p) { return p.a + p.b + own + shared; }";
+    let second = b"#include \"pair.h\"\nstatic int own = 10;\nint shared = 100;\n\
+                   int sum(struct pair p) { return p.a + p.b + own + shared; }";
     let program = lower_files(&[("include/pair.h", header), ("a.c", first), ("b.c", second)], &["K=20"]).unwrap();
     assert_eq!(run(&program, b"").0, Status::Exit(132));
 }

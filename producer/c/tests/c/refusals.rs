@@ -21,6 +21,7 @@ fn what_the_core_cannot_express_is_refused_with_its_line() {
         ("printf(\"%d %s\", 1);", "`%s` has no argument"),
         ("int x; scanf(\"%[a\", &x);", "`%[a`"),
         ("struct __attribute__((packed)) { char c; int *p; } s; s.p = 0;", "packed"),
+        ("struct p { int x, y; } p = {0}; struct { struct p p; } s = {.p = p, .p.x = 1};", "overrides part"),
         ("int missing(void); return missing();", "`missing` is defined neither"),
         ("static char big[1L << 32]; return big[0];", "the limit is"),
         ("__attribute__((cleanup(free))) int x;", "cleanup"),

@@ -70,6 +70,8 @@ int main(int argc, char **argv) {
     int both = cell && *cell, either = none || (cell && *cell > 9) || *cell == 4, once = next() ?: 50;
     printf("\n%d %d %d %d %d\n", both, either, once, none && *none, ({ int twice = *cell * 2; twice + 1; }));
     printf("%d %d %d\n", next(), next(), counter);
+    int sum = counter + next(), difference = counter - next();
+    printf("%d %d\n", sum, difference);
     int (*say)(const char *, ...) = printf, assigned = (counter = 5) + next();
     say("%d %d %d %d %d\n", pick(0)(7, 2), (**table)(7, 2), table[1] == subtract, old_style(300, 2.5), assigned);
     return 7;
