@@ -1,5 +1,29 @@
 //! Runs programs that pcc's checker has verified. It needs only `core` and `alloc`, and no input can crash it: when
 //! a limit is reached or the allocator fails, the run ends with [`Status::Limit`].
+//!
+//! Make a [`Program`] of what the checker accepted, and run it with inputs, [`Limits`] and a [`Host`] for its streams:
+//!
+//! ```
+//! use pcc_runtime::{Buffers, Limits, Program, Status, Value};
+//! # let source = pcc_ir::SourceFile::new("square.wp", "input n; output y; print(n); y := n * n");
+//! # let source = pcc_whilep::parse(&pcc_ir::Sources { files: vec![source] }, &Default::default()).unwrap();
+//! # let pcc_analysis::Optimization { bundle, pin, .. } = pcc_analysis::optimize(&source)?;
+//!
+//! // The bundle and the pin of `input n; output y; print(n); y := n * n`.
+//! let program = Program::new(&pcc_checker::verify(&bundle, &pin)?)?;
+//!
+//! let mut limits = Limits::default();
+//! limits.steps = 1_000;
+//! let mut streams = Buffers::new(b"");
+//! let outcome = program.run(&[7], &limits, &mut streams)?;
+//!
+//! assert_eq!(outcome.status, Status::Ok);
+//! assert_eq!(outcome.outputs, [Value::Int(49)]);
+//! assert_eq!(streams.output, b"7\n");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The default feature `cli` builds `pcc-run` and needs `std`; a device turns it off.
 
 #![no_std]
 #![forbid(unsafe_code)]
