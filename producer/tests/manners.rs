@@ -12,7 +12,7 @@ fn every_command_has_examples_and_is_in_the_manual_and_the_completions() {
     let scratch = Scratch::with(&[]);
     let [manual, completions] =
         ["--man", "--completions bash"].map(|flag| scratch.run(&format!("pcc-produce {flag}")).exits(0).stdout);
-    for command in ["pin", "run", "forge"] {
+    for command in ["pin", "run", "forge", "explain"] {
         let help = scratch.run(&format!("pcc-produce {command} --help")).exits(0).stdout;
         assert!(help.contains(&format!("Examples:\n  pcc-produce {command} ")), "{help}");
         assert!(manual.contains(&format!("pcc-produce {command}")) && completions.contains(command));
