@@ -54,8 +54,7 @@ impl Subject<'_> {
         if let (Scene::At(node), true) = (scene, refusal.code().ends_with("-removed")) {
             suspects.push(node);
         }
-        suspects
-            .retain(|&node| self.facts.accesses[node].tag == Some(Tag::Keep) && self.needs().chains[node].is_some());
+        suspects.retain(|&node| self.needs().chains[node].is_some());
         suspects.reverse();
         suspects.dedup_by_key(|node| self.source.places[*node]);
         Some(Rejection { refusal, scene, stale, suspects })
@@ -71,7 +70,8 @@ impl Subject<'_> {
                 next.into_iter().flat_map(|stmt| stmt.reads()).filter(|&var| step.is_stale(step.location(var))),
             );
             if let Moment::After(node) = moment
-                && step.tag().is_some_and(|tag| tag.removes() || tag == Tag::Zero)
+                && let (Some(tag), Some(honest)) = (step.tag(), self.facts.accesses[node].tag)
+                && ((tag.removes() && !honest.removes()) || (tag, honest) == (Tag::Zero, Tag::Keep))
             {
                 changed.push(node);
             }
