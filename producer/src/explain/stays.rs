@@ -53,7 +53,11 @@ impl Subject<'_> {
         let node = &self.outline.nodes[link.node];
         let there = next.map_or(String::new(), |next| self.source.mention(self.source.places[next.node]));
         let callee = if let Op::Call { procedure, .. } = node.op { procedure as usize } else { node.procedure };
+        let enters_library = next.is_some_and(|next| self.source.places[next.node] == Place::Library);
         match link.because {
+            // The library's own names would mean nothing to the reader.
+            Because::Passes(_) if enters_library => "passes a value to the library".into(),
+            Because::Calls if enters_library => "calls the library".into(),
             Because::Writes(location) | Because::WritesFixed(location) => {
                 let name = self.names.location(node.procedure, location);
                 let (verb, reads) = match self.names.cell(location) {
