@@ -52,7 +52,7 @@ impl Clang {
         Ok(Modules { linked: fs::read(linked)?, bare: fs::read(bare)? })
     }
 
-    /// What the program shows as native code. It is the reference where wasmi refuses a module.
+    /// What the program shows as native code. It is the reference where there is no module.
     pub fn native_output(&self, source: &Path, stdin: &str) -> Result<Output> {
         let executable = self.build(source, &["-O0", "-w"], "out")?;
         let input = self.cache.join("stdin");

@@ -1,5 +1,6 @@
 //! Measures pcc beside its peers, and holds each ratio against its target. docs/performance.md gives the method.
 
+mod checkers;
 mod clang;
 mod measure;
 mod plot;
@@ -60,11 +61,12 @@ fn run(options: Options) -> Result<ExitCode> {
         patience: Duration::from_secs(if options.quick { 1 } else { 6 }),
         folder,
     };
+    let decoy = bench.decoy(&workload::decoy(&bench.folder)?)?;
     let (mut rows, mut failures) = (vec![], 0);
     for workload in workloads {
         let (name, start) = (workload.name.clone(), Instant::now());
         eprint!("{name:16}");
-        match bench.measure(workload) {
+        match bench.measure(workload, &decoy) {
             Ok(row) => {
                 eprintln!("{:.1} s", start.elapsed().as_secs_f64());
                 rows.push(row);

@@ -19,7 +19,6 @@ pub fn markdown(rows: &[Row], verdicts: &[Verdict], clang: &str) -> String {
     let sum = corpus_sum(rows);
     let (generated, corpus): (Vec<&Row>, Vec<&Row>) = rows.iter().partition(|row| row.generated.is_some());
     let (unfriendly, mixed): (Vec<&Row>, Vec<&Row>) = generated.into_iter().partition(|row| is_unfriendly(row));
-    let refusals = rows.iter().filter_map(|row| Some(format!("- {}: {}\n", row.name, row.refusal.as_ref()?)));
     let sections = [
         ("Targets", summary(verdicts)),
         ("Ratios", ratios(corpus.into_iter().chain(&sum).chain(mixed))),
@@ -27,7 +26,6 @@ pub fn markdown(rows: &[Row], verdicts: &[Verdict], clang: &str) -> String {
         ("Ratios on the unfriendly shapes", ratios(unfriendly.into_iter())),
         ("Times", times(rows)),
         ("Sizes", sizes(rows)),
-        ("Modules that a peer refuses", refusals.collect()),
     ];
     let shown = sections.iter().filter(|(_, text)| !text.is_empty());
     let setting = format!("Measured on {}.\nPeers: {clang}, {}.\n", machine(), crate::wasm::VERSIONS);
@@ -80,7 +78,7 @@ fn growth(rows: &[Row]) -> String {
 }
 
 fn times(rows: &[Row]) -> String {
-    let peer = |time: Option<f64>| time.map_or("refused".into(), seconds);
+    let peer = |time: Option<f64>| time.map_or("no peer".into(), seconds);
     let line = |row: &Row| {
         let statements = row.generated.map_or(String::new(), |generated| generated.statements.to_string());
         let clang = format!("{}{}", if row.clang_stopped { "> " } else { "" }, seconds(row.clang));
@@ -94,8 +92,10 @@ fn times(rows: &[Row]) -> String {
 
 fn sizes(rows: &[Row]) -> String {
     let line = |row: &Row| {
-        let files = [row.program, row.certificate, row.bundle, row.module, row.module_bare];
-        let sizes = files.into_iter().chain([row.producer_memory, row.checker_memory]).map(bytes);
+        let files =
+            [row.program, row.certificate, row.bundle].map(Some).into_iter().chain([row.module, row.module_bare]);
+        let sizes = files.chain([row.producer_memory, row.checker_memory].map(Some));
+        let sizes = sizes.map(|size| size.map_or("no peer".into(), bytes));
         named(&row.name, sizes.chain([format!("{:.0}%", 100.0 * row.removed)]))
     };
     let headings = ["program", "encoded", "certificate", "bundle", "module", "no libc"];

@@ -111,8 +111,8 @@ pub fn corpus_sum(rows: &[Row]) -> Option<Row> {
         program: sum(|row| row.program),
         certificate: sum(|row| row.certificate),
         bundle: sum(|row| row.bundle),
-        module: sum(|row| row.module),
-        module_bare: sum(|row| row.module_bare),
+        module: peer_sum(|row| row.module),
+        module_bare: peer_sum(|row| row.module_bare),
         run: sum(|row| row.run),
         wasmi: peer_sum(|row| row.wasmi),
         ..Row::default()
@@ -174,7 +174,7 @@ mod tests {
             program: 10.0 * cost,
             certificate: cost,
             bundle: cost,
-            module: 2.0 * cost,
+            module: Some(2.0 * cost),
             ..Row::default()
         }
     }

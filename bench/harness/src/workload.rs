@@ -30,6 +30,15 @@ pub struct Workload {
     pub runs: Vec<Run>,
 }
 
+impl Workload {
+    /// At `-O0` clang gives each temporary a local, and the peers refuse a function with more than 50,000. Finding
+    /// that out would take clang a minute.
+    pub fn fits_webassembly(&self) -> bool {
+        let is_one_function = |shape| matches!(shape, Shape::Procedure | Shape::Variables);
+        !self.generated.is_some_and(|program| is_one_function(program.shape) && program.statements > 10_000)
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Generated {
     pub shape: Shape,
@@ -62,6 +71,13 @@ pub fn list(corpus: &Path, folder: &Path, quick: bool) -> Result<Vec<Workload>> 
     let unfriendly = UNFRIENDLY.into_iter().flat_map(|(shape, size)| [(shape, size), (shape, 10 * size)]);
     let shapes = mixed.map(|size| (Shape::Mixed, size)).chain(unfriendly);
     sources.into_iter().map(read).chain(shapes.map(|(shape, size)| write(folder, shape, size))).collect()
+}
+
+/// A program that is not measured, and is too large for a processor to learn.
+pub fn decoy(folder: &Path) -> Result<Workload> {
+    let (name, source) = ("decoy".into(), folder.join("decoy.c"));
+    fs::write(&source, generate(Shape::Mixed, 10_000, SEED + 1).text)?;
+    Ok(Workload { name, source, generated: None, runs: vec![] })
 }
 
 fn read(source: PathBuf) -> Result<Workload> {
