@@ -13,7 +13,6 @@ mod front;
 mod layouts;
 mod library;
 mod lower;
-mod overrides;
 mod scalar;
 mod shapes;
 mod symbols;

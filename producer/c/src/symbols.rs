@@ -8,7 +8,6 @@ use pcc_ir::Diagnostic;
 use rucc_base::hash::Map;
 use rucc_sema::{Decl, DeclFlags, DeclId, DeclKind, Linkage, StmtId};
 use rucc_types::{FunctionType, TypeId};
-use std::cell::OnceCell;
 
 /// A declaration in its unit.
 #[derive(Clone, Copy)]
@@ -93,13 +92,15 @@ impl<'a> Symbol<'a> {
     }
 }
 
-/// A place for each file of the library, which is compiled when it is first needed.
-pub type LibraryUnits<'a> = [OnceCell<Unit<'a>>; library::FILE_COUNT];
+/// The excerpts of the library that have been compiled.
+pub type LibraryUnits<'a> = typed_arena::Arena<Box<Unit<'a>>>;
 
 pub struct Symbols<'a> {
     front: &'a Front,
     library: &'a LibraryUnits<'a>,
-    user_units: u32,
+    /// By file and name. An object is in each excerpt that uses it, and the first one counts.
+    library_definitions: Map<(usize, &'a str), Symbol<'a>>,
+    units: u32,
     definitions: Map<&'a str, Symbol<'a>>,
     /// What all the user's units together do with each external name.
     uses: Map<&'a str, Uses>,
@@ -111,8 +112,8 @@ impl<'a> Symbols<'a> {
         units: &'a [Unit<'a>],
         library: &'a LibraryUnits<'a>,
     ) -> Result<Self, Vec<Diagnostic>> {
-        let (definitions, uses) = Default::default();
-        let mut symbols = Self { front, library, user_units: units.len() as u32, definitions, uses };
+        let (library_definitions, definitions, uses) = Default::default();
+        let mut symbols = Self { front, library, library_definitions, units: units.len() as u32, definitions, uses };
         let mut errors = Vec::new();
         for unit in units {
             for id in (0..unit.tast.counts().decls).map(DeclId::from_usize) {
@@ -170,34 +171,47 @@ impl<'a> Symbols<'a> {
 
     /// What the whole program may do with a definition.
     pub fn uses(&self, symbol: Symbol) -> Uses {
-        let own = symbol.unit.usage.uses(symbol.id);
-        if symbol.decl().linkage != Linkage::External {
-            return own;
-        }
-        let by_user = self.uses.get(symbol.name()).copied().unwrap_or_default();
-        own.join(by_user).join(Uses { written: symbol.unit.library.is_some(), ..Uses::default() })
+        let (own, linkage) = (symbol.unit.usage.uses(symbol.id), symbol.decl().linkage);
+        let by_user = self.uses.get(symbol.name()).copied().filter(|_| linkage == Linkage::External);
+        // Another excerpt may write it.
+        let by_library = Uses { written: symbol.unit.library.is_some(), ..Uses::default() };
+        own.join(by_user.unwrap_or_default()).join(by_library)
     }
 
-    /// The definition that `symbol` has without the library's help. The library never sees the user's.
+    /// The definition that `symbol` has without more of the library. The library never sees the user's.
     pub fn own_definition(&self, symbol: Symbol<'a>) -> Option<Symbol<'a>> {
-        let is_shared = symbol.decl().linkage == Linkage::External && symbol.unit.library.is_none();
-        let shared = if is_shared { self.defined(symbol.name()) } else { None };
+        let shared = match (symbol.unit.library, symbol.decl().linkage) {
+            (None, Linkage::External) => self.defined(symbol.name()),
+            (Some(file), Linkage::External | Linkage::Internal) => {
+                self.library_definitions.get(&(file, symbol.name())).copied()
+            }
+            _ => None,
+        };
         shared.or(symbol.is_definition().then_some(symbol))
     }
 
     /// The library's definition of `name`.
-    pub fn in_library(&self, name: &str) -> Result<Option<Symbol<'a>>, Diagnostic> {
-        let Some(index) = library::file_defining(name) else { return Ok(None) };
-        let unit = match self.library[index].get() {
-            Some(unit) => unit,
-            None => {
-                let unit = self.front.compile_library(self.user_units + index as u32, &library::FILES[index]);
-                let unit = unit.map_err(|mut errors| errors.swap_remove(0))?;
-                self.library[index].get_or_init(|| unit)
-            }
-        };
-        let name = unit.names.find(name);
-        let mut symbols = unit.tast.top_level().iter().map(|&id| Symbol { unit, id });
-        Ok(symbols.find(|symbol| symbol.decl().name == name && symbol.is_definition()))
+    pub fn in_library(&mut self, name: &'a str) -> Result<Option<Symbol<'a>>, Diagnostic> {
+        let Some(file) = library::file_defining(name) else { return Ok(None) };
+        if !self.library_definitions.contains_key(&(file, name)) {
+            self.compile_library(file, name)?;
+        }
+        Ok(self.library_definitions.get(&(file, name)).copied())
+    }
+
+    /// Each excerpt has a fixed cost, so it takes in the other names of its file that the user's code has.
+    fn compile_library(&mut self, file: usize, name: &'a str) -> Result<(), Diagnostic> {
+        let is_compiled = |name: &str| self.library_definitions.contains_key(&(file, name));
+        let is_wanted = |other: &&str| !is_compiled(other) && self.needs(other);
+        let text = library::excerpt(file, library::names_in(file).filter(is_wanted).chain([name]), is_compiled);
+        let unit = self.front.compile_library(self.units, file, library::file_name(file), &text);
+        let unit: &Unit = self.library.alloc(Box::new(unit.map_err(|mut errors| errors.swap_remove(0))?));
+        self.units += 1;
+        for symbol in
+            unit.tast.top_level().iter().map(|&id| Symbol { unit, id }).filter(|symbol| symbol.is_definition())
+        {
+            self.library_definitions.entry((file, symbol.name())).or_insert(symbol);
+        }
+        Ok(())
     }
 }

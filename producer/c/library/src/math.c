@@ -2,11 +2,15 @@
 #include <math.h>
 #include <pcc/core.h>
 
-#define DECLARE(name) double __core_##name();
-    DECLARE(sqrt) DECLARE(cbrt) DECLARE(floor) DECLARE(ceil) DECLARE(trunc) DECLARE(round) DECLARE(rint)
-    DECLARE(exp) DECLARE(exp2) DECLARE(expm1) DECLARE(log) DECLARE(log2) DECLARE(log10) DECLARE(log1p) DECLARE(sin)
-    DECLARE(cos) DECLARE(tan) DECLARE(asin) DECLARE(acos) DECLARE(atan) DECLARE(sinh) DECLARE(cosh) DECLARE(tanh)
-    DECLARE(fmod) DECLARE(pow) DECLARE(atan2) DECLARE(hypot)
+double __core_sqrt(double), __core_cbrt(double), __core_floor(double);
+double __core_ceil(double), __core_trunc(double), __core_round(double);
+double __core_rint(double), __core_exp(double), __core_exp2(double);
+double __core_expm1(double), __core_log(double), __core_log2(double);
+double __core_log10(double), __core_log1p(double), __core_sin(double);
+double __core_cos(double), __core_tan(double), __core_asin(double);
+double __core_acos(double), __core_atan(double), __core_sinh(double);
+double __core_cosh(double), __core_tanh(double), __core_fmod(double, double);
+double __core_pow(double, double), __core_atan2(double, double), __core_hypot(double, double);
 
 inline double sqrt(double x) { return __core_sqrt(x); }
 inline double cbrt(double x) { return __core_cbrt(x); }

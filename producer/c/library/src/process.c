@@ -1,7 +1,6 @@
 // The start and the end of a run, and error numbers.
 #include <errno.h>
 #include <pcc/streams.h>
-#undef errno
 
 int errno;
 
@@ -12,12 +11,13 @@ inline char **__pcc_arguments(int index) {
 }
 
 enum { HANDLERS = 32 };
-static void (*handlers[HANDLERS])(void);
+typedef void handler(void);
+static handler *handlers[HANDLERS];
 static int handler_count;
 
-int atexit(void (*handler)(void)) {
+int atexit(handler *function) {
     if (handler_count == HANDLERS) return -1;
-    handlers[handler_count++] = handler;
+    handlers[handler_count++] = function;
     return 0;
 }
 

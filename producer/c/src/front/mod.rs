@@ -1,15 +1,18 @@
 //! From files to typed trees, by way of rucc's preprocessor, parser and type checker.
 
 mod bounds;
+mod deep_loops;
 mod files;
+mod overrides;
+mod splices;
 mod typing;
 
 use crate::Options;
 use crate::library;
-use crate::overrides::{self, Marker};
 use crate::types::FlatRecords;
 use crate::usage::Usage;
 use files::Files;
+use overrides::Marker;
 use pcc_ir::{Diagnostic, Sources, Span};
 use rucc_base::Interner;
 use rucc_diag::SourceMap;
@@ -37,15 +40,15 @@ pub struct Front {
 pub struct Unit<'a> {
     /// Tells it from every other unit of the program. The user's count from 0.
     pub id: u32,
-    /// The file of the library that it is, if any.
-    pub library: Option<&'static library::File>,
+    /// The index of the library's file that it is part of, if any.
+    pub library: Option<usize>,
     pub tast: Tast,
     pub types: Types,
     pub names: Interner,
     pub target: &'a TargetInfo,
     pub usage: Usage,
     pub flat_records: FlatRecords,
-    pub markers: Vec<Marker>,
+    markers: Vec<Marker>,
     places: Places,
 }
 
@@ -71,6 +74,13 @@ impl Places {
         let mut errors: Vec<_> =
             errors.map(|error| Diagnostic::new(self.span(error.span), error.message.clone())).collect();
         errors.dedup();
+        // What follows this one only shows how lost the parser is.
+        errors.truncate(
+            errors
+                .iter()
+                .position(|error| error.message.contains("nested more deeply"))
+                .map_or(usize::MAX, |at| at + 1),
+        );
         if errors.is_empty() { Ok(()) } else { Err(errors) }
     }
 }
@@ -126,10 +136,10 @@ impl Front {
         }
     }
 
-    /// One file of the library, which neither `-I` nor `-D` reaches.
-    pub fn compile_library(&self, id: u32, file: &'static library::File) -> Result<Unit<'_>, Vec<Diagnostic>> {
-        let unit = self.compile(id, self.files.builtin(file.name, file.text), &[], &[])?;
-        Ok(Unit { library: Some(file), ..unit })
+    /// An excerpt of the library's file `index`, which neither `-I` nor `-D` reaches. Reports show it as `name`.
+    pub fn compile_library(&self, id: u32, index: usize, name: &str, text: &str) -> Result<Unit<'_>, Vec<Diagnostic>> {
+        let unit = self.compile(id, self.files.builtin(name, text), &[], &[])?;
+        Ok(Unit { library: Some(index), ..unit })
     }
 
     fn compile(&self, id: u32, file: u32, preludes: &[u32], dirs: &[PathBuf]) -> Result<Unit<'_>, Vec<Diagnostic>> {
@@ -213,6 +223,7 @@ impl Front {
         drop(tokens);
         diagnostics.extend(bounds::check_tokens(&converted));
         places.check(&diagnostics)?;
+        deep_loops::fold(&mut converted);
         let markers = overrides::add_markers(&mut converted);
         let context = rucc_parse::Context { interner, std, gnu, pedantic, error_limit: ERROR_LIMIT, type_names: &[] };
         let parsed = rucc_parse::parse(&converted, context);

@@ -178,12 +178,12 @@ impl<'a> Lowering<'a> {
     }
 
     /// Calls a function of the library with exact values.
-    pub fn helper(&mut self, name: &str, arguments: impl Into<Vec<Scalar>>) -> Result<Scalar> {
+    pub fn helper(&mut self, name: &'static str, arguments: impl Into<Vec<Scalar>>) -> Result<Scalar> {
         self.helper_if_used(name, arguments.into(), true)
     }
 
     /// As [`Lowering::helper`], but the result means nothing unless it `is_used`.
-    pub fn helper_if_used(&mut self, name: &str, arguments: Vec<Scalar>, is_used: bool) -> Result<Scalar> {
+    pub fn helper_if_used(&mut self, name: &'static str, arguments: Vec<Scalar>, is_used: bool) -> Result<Scalar> {
         let function =
             self.symbols.in_library(name)?.ok_or_else(|| self.error(format!("the library lacks `{name}`")))?;
         self.invoke(function, arguments, is_used && function.result() != Kind::Void, None)

@@ -232,7 +232,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// The definition of a name: the user's, or else the library's.
-    pub fn definition(&self, symbol: Symbol<'a>, mention: ExprId) -> Result<Symbol<'a>> {
+    pub fn definition(&mut self, symbol: Symbol<'a>, mention: ExprId) -> Result<Symbol<'a>> {
         match self.symbols.own_definition(symbol) {
             Some(definition) => Ok(definition),
             None => self.symbols.in_library(symbol.plain_name())?.ok_or_else(|| self.undefined(symbol.name(), mention)),

@@ -96,7 +96,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn helper_on(&mut self, name: &str, arguments: &[ExprId]) -> Result<Scalar> {
+    fn helper_on(&mut self, name: &'static str, arguments: &[ExprId]) -> Result<Scalar> {
         let values: Vec<_> = self.scalar_arguments(arguments)?.into_iter().map(|(value, _)| value).collect();
         self.helper(name, values)
     }

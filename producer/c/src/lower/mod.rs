@@ -52,7 +52,7 @@ struct Lowering<'a> {
 
 /// The linked program that `units` make.
 pub fn program(front: &Front, units: &[Unit]) -> std::result::Result<Program, Vec<Diagnostic>> {
-    let library: LibraryUnits = std::array::from_fn(|_| Default::default());
+    let library = LibraryUnits::default();
     let symbols = Symbols::link(front, units, &library)?;
     let Some(main) = symbols.defined("main").filter(|main| main.decl().body.is_some()) else {
         return Err(vec![Diagnostic::new(Span::default(), "the program has no function `main`")]);

@@ -8,9 +8,9 @@ use rucc_sema::{DeclId, DeclKind, ExprId, LabelId, Stmt, StmtId, StorageDuration
 use std::mem::{replace, take};
 
 /// The parts of any of C's loops.
-struct LoopParts {
+struct LoopParts<'a> {
     before: Option<ExprId>,
-    body: StmtId,
+    body: &'a [StmtId],
     step: Option<ExprId>,
     after: Option<ExprId>,
 }
@@ -50,20 +50,24 @@ impl Lowering<'_> {
             Stmt::Decls(list) => tast[list].iter().try_for_each(|&decl| self.declare(decl))?,
             Stmt::If { cond, then, otherwise: None } => self.if_all(&self.conjuncts(cond), then)?,
             Stmt::If { cond, then, otherwise: Some(otherwise) } => self.if_else(cond, then, otherwise)?,
+            Stmt::While { cond, body } if let Some(folded) = self.unit.folded_loop(cond, body) => {
+                self.bare_statement(folded.init)?;
+                self.repeat(LoopParts { before: folded.cond, body: folded.body, step: folded.step, after: None })?;
+            }
             Stmt::While { cond, body } => {
-                self.repeat(LoopParts { before: Some(cond), body, step: None, after: None })?
+                self.repeat(LoopParts { before: Some(cond), body: &[body], step: None, after: None })?
             }
             Stmt::DoWhile { body, cond } if self.is_literal_zero(cond) => {
                 let exit = self.frame.label();
-                self.with_jumps(exit, Some(exit), body)?;
+                self.with_jumps(exit, Some(exit), &[body])?;
                 self.frame.place_label(exit);
             }
             Stmt::DoWhile { body, cond } => {
-                self.repeat(LoopParts { before: None, body, step: None, after: Some(cond) })?
+                self.repeat(LoopParts { before: None, body: &[body], step: None, after: Some(cond) })?
             }
             Stmt::For { init, cond, step, body } => {
                 init.map(|init| self.bare_statement(init)).transpose()?;
-                self.repeat(LoopParts { before: cond, body, step, after: None })?;
+                self.repeat(LoopParts { before: cond, body: &[body], step, after: None })?;
             }
             Stmt::Switch { cond, body, cases, default } => self.switch(cond, body, &tast[cases], default)?,
             Stmt::Case { body, .. } | Stmt::Default { body } => self.case(body)?,
@@ -141,9 +145,9 @@ impl Lowering<'_> {
     }
 
     /// Lowers `body` with these targets for `break` and `continue`.
-    pub fn with_jumps(&mut self, break_to: Label, continue_to: Option<Label>, body: StmtId) -> Result<()> {
+    pub fn with_jumps(&mut self, break_to: Label, continue_to: Option<Label>, body: &[StmtId]) -> Result<()> {
         let outer = (self.function.break_to.replace(break_to), replace(&mut self.function.continue_to, continue_to));
-        self.statement(body)?;
+        body.iter().try_for_each(|&statement| self.statement(statement))?;
         (self.function.break_to, self.function.continue_to) = outer;
         Ok(())
     }

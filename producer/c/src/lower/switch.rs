@@ -38,7 +38,7 @@ impl Lowering<'_> {
         let default = default.map_or(exit, |body| self.case_label(body));
         self.search(&value, &ranges)?;
         self.frame.goto(default);
-        self.with_jumps(exit, self.function.continue_to, body)?;
+        self.with_jumps(exit, self.function.continue_to, &[body])?;
         self.frame.place_label(exit);
         Ok(())
     }

@@ -23,6 +23,18 @@ fn a_source_that_is_too_deep_or_too_large_is_refused() {
 }
 
 #[test]
+fn loops_nest_two_hundred_deep() {
+    let level = |n: usize| match n % 3 {
+        0 => "for (int i = 0, once = 1; i < 3; i++) { if (i != once) continue; x++;",
+        1 => "for (;;) { x++;",
+        _ => "for (y = x; y <= x; y += 1000) { x++;",
+    };
+    let ends: String = (0..200).rev().map(|n| if n % 3 == 0 { "}" } else { "break; }" }).collect();
+    let body = format!("int x = 0, y; {} {ends} return x;", (0..200).map(level).collect::<String>());
+    assert_eq!(run(&lower(&in_main("", &body)).unwrap(), b"").0, Status::Exit(200));
+}
+
+#[test]
 fn a_source_just_within_the_limits_runs() {
     for (body, status) in [
         (format!("int x = 1; return {}0;", "x + ".repeat(25_000)), 25_000 % 256),

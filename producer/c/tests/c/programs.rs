@@ -67,15 +67,12 @@ fn offered(header: &str) -> Vec<(&str, usize)> {
 fn every_function_that_a_header_offers_can_be_called_by_name_and_through_a_pointer() {
     for header in ["ctype.h", "math.h", "stdio.h", "stdlib.h", "string.h", "strings.h"] {
         let text = std::fs::read_to_string(format!("{}/library/include/{header}", env!("CARGO_MANIFEST_DIR"))).unwrap();
-        let calls = |(name, count): (&str, usize)| {
+        assert!(offered(&text).len() > 2, "{header}");
+        for (name, count) in offered(&text) {
             let zeros = vec!["0"; count].join(", ");
-            format!("{{ __typeof__({name}) *f = {name}; f({zeros}); {name}({zeros}); }}\n")
-        };
-        let body: String = offered(&text).into_iter().map(calls).collect();
-        assert!(body.lines().count() > 2, "{header}");
-        let program = lower(&format!("#include <{header}>\nint main(void) {{\n{body}}}")).unwrap();
-        for (name, _) in offered(&text).into_iter().filter(|&(name, _)| name != "memset") {
-            assert!(program.procedures.iter().any(|procedure| procedure.name == name), "{name}");
+            let body = format!("__typeof__({name}) *f = {name}; f({zeros}); {name}({zeros});");
+            let program = lower(&format!("#include <{header}>\nint main(void) {{ {body} }}")).expect(name);
+            assert!(program.procedures.iter().any(|procedure| procedure.name.starts_with(name)), "{name}");
         }
     }
 }

@@ -4,17 +4,16 @@
 //! not show braces. So before parsing, each such designation is doubled as `.p = 0`, and the entry for that *marker*
 //! shows where and when a part starts afresh.
 
-use crate::front::Unit;
+use super::{Unit, splices};
 use crate::types::Kind;
 use rucc_base::Symbol;
-use rucc_diag::Span;
-use rucc_lex::{IntConstant, IntConstantType, Punct, Token, TokenKind, Tokens};
+use rucc_lex::{Punct, Token, TokenKind, Tokens};
 use rucc_sema::{ExprId, InitEntry};
-use rucc_types::{IntKind, TypeId, TypeKind};
+use rucc_types::{TypeId, TypeKind};
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-/// Marker `n` has this position plus `n`, which lies beyond every file.
+/// Marker `n` has this position plus `n`.
 const FIRST_MARKER: u32 = 3 << 30;
 
 /// Which of the parts that hold a marker's offset it stands for.
@@ -71,35 +70,13 @@ pub fn add_markers(tokens: &mut Tokens) -> Vec<Marker> {
         let least_depth = depths.last().unwrap_or(&0) + count;
         next_brace = Some((at + 1 + designation.len(), least_depth));
         if let ([.., last, _], true) = (designation, is(Some(token), Punct::Comma)) {
-            let position = FIRST_MARKER + markers.len() as u32;
-            let zero = Token {
-                kind: TokenKind::Int,
-                value: tokens.ints.len() as u32,
-                span: Span::new(position, position),
-                ..*token
-            };
-            insertions.push((at + 1, [designation, &[zero, *token]].concat()));
+            let zero = splices::zero_at(FIRST_MARKER + markers.len() as u32, tokens);
+            insertions.push((at + 1..at + 1, [designation, &[zero, *token]].concat()));
             markers.push(Marker { least_depth, member: last.ident() });
         }
     }
-    if !markers.is_empty() {
-        insert(tokens, insertions);
-    }
+    splices::apply(tokens, insertions);
     markers
-}
-
-fn insert(tokens: &mut Tokens, insertions: Vec<(usize, Vec<Token>)>) {
-    let ty = IntConstantType::Standard(IntKind::Int);
-    tokens.ints.push(IntConstant { value: 0, ty, imaginary: false, remarks: Default::default() });
-    let (old, mut copied) = (std::mem::take(&mut tokens.tokens), 0);
-    let mut pragmas = tokens.pragmas.iter_mut().peekable();
-    for (at, inserted) in insertions.into_iter().chain([(old.len(), Vec::new())]) {
-        while let Some(pragma) = pragmas.next_if(|pragma| pragma.before as usize <= at) {
-            pragma.before += (tokens.tokens.len() - copied) as u32;
-        }
-        tokens.tokens.extend(old[copied..at].iter().chain(&inserted));
-        copied = at;
-    }
 }
 
 impl Unit<'_> {

@@ -1,26 +1,28 @@
-//! The C library, which is C source inside the binary. A file is compiled when a program first needs a name in it.
+//! The C library, which is C source inside the binary. A definition is compiled when a program first needs it.
 
+mod excerpt;
+
+pub use excerpt::excerpt;
 use rucc_base::hash::Map;
 use std::sync::LazyLock;
 
 /// One file of the library.
-#[derive(Debug)]
-pub struct File {
-    pub name: &'static str,
-    pub text: &'static str,
+struct File {
+    name: &'static str,
+    text: &'static str,
 }
 
 macro_rules! files {
     ($folder:literal: $($name:literal)*) => {
-        [$(File { name: $name, text: include_str!(concat!("../library/", $folder, "/", $name)) },)*]
+        [$(File { name: $name, text: include_str!(concat!("../../library/", $folder, "/", $name)) },)*]
     };
 }
 
 /// The macros that every one of the user's files starts with.
-pub const PREDEFINED: &str = include_str!("../library/predefined.h");
+pub const PREDEFINED: &str = include_str!("../../library/predefined.h");
 
-pub const FILE_COUNT: usize = 16;
-pub static FILES: [File; FILE_COUNT] = files!("src":
+const FILE_COUNT: usize = 16;
+static FILES: [File; FILE_COUNT] = files!("src":
     "bits.c" "ctype.c" "decimal.c" "heap.c" "input.c" "math.c" "numbers.c" "print.c" "print_float.c" "print_format.c"
     "process.c" "scan.c" "scan_float.c" "scan_format.c" "sort.c" "string.c"
 );
@@ -48,19 +50,30 @@ pub fn header(name: &str) -> Option<&'static str> {
     HEADERS.iter().find(|header| header.name == name).map(|header| header.text)
 }
 
-/// The index in [`FILES`] of the file that defines `name`.
+/// For each file, the external names that it defines.
+static NAMES: LazyLock<[Vec<&str>; FILE_COUNT]> =
+    LazyLock::new(|| FILES.each_ref().map(|file| file.text.lines().filter_map(defined_name).collect()));
+
+/// The index of the file that defines `name`.
 pub fn file_defining(name: &str) -> Option<usize> {
-    static INDEX: LazyLock<Map<&str, usize>> = LazyLock::new(|| {
-        let names =
-            |(index, file): (usize, &File)| file.text.lines().filter_map(defined_name).map(move |name| (name, index));
-        FILES.iter().enumerate().flat_map(names).collect()
-    });
+    static INDEX: LazyLock<Map<&str, usize>> =
+        LazyLock::new(|| (0..FILE_COUNT).flat_map(|file| names_in(file).map(move |name| (name, file))).collect());
     INDEX.get(name).copied()
 }
 
-/// In the library, a line that starts with a letter and not with `static` or `enum` defines one external name.
+pub fn names_in<'a>(file: usize) -> impl Iterator<Item = &'a str> {
+    NAMES[file].iter().copied()
+}
+
+pub fn file_name(file: usize) -> &'static str {
+    FILES[file].name
+}
+
+/// In the library, a line that starts with a letter and not with `static`, `enum` or `typedef` defines one external name.
 fn defined_name(line: &str) -> Option<&str> {
-    if !line.starts_with(char::is_alphabetic) || line.starts_with("static ") || line.starts_with("enum ") {
+    if !line.starts_with(char::is_alphabetic)
+        || ["static ", "enum ", "typedef "].iter().any(|word| line.starts_with(word))
+    {
         return None;
     }
     line[..line.find(['(', ';', '[', '='])?].trim_end().rsplit([' ', '*']).next()
