@@ -177,12 +177,13 @@ impl<'a> Pass<'a> {
         self.op = skip_to_op(code)?;
         self.bytes = start..self.output.position(code.rest());
         // A loop counts at its head, where its rule begins.
-        self.statement += u32::from(self.op == Op::Loop || (self.op.is_statement() && self.op != Op::While));
+        self.statement +=
+            u32::from(matches!(self.op, Op::Loop) || (self.op.is_statement() && !matches!(self.op, Op::While)));
         evaluated?;
         match self.op {
             Op::Else | Op::End if self.unreachable_depth == 0 => {
                 self.tag = None;
-                if self.op == Op::Else { self.second_branch() } else { self.close() }
+                if matches!(self.op, Op::Else) { self.second_branch() } else { self.close() }
             }
             _ if !self.is_reachable => self.unreachable(),
             Op::While => self.guard_of_loop(),
@@ -197,7 +198,7 @@ impl<'a> Pass<'a> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn evaluate_operands(&mut self, code: &mut Code<'_>) -> Result<()> {
         loop {
             self.op_start = self.output.position(code.rest());
@@ -235,7 +236,7 @@ impl<'a> Pass<'a> {
     }
 }
 
-#[inline]
+#[cfg_attr(not(target_os = "none"), inline(always))]
 fn skip_to_op(code: &mut Code<'_>) -> Result<Op> {
     while code.term()?.is_some() {}
     Ok(code.op()?)

@@ -128,7 +128,8 @@ impl<'a> Code<'a> {
         let (op, operands) = self.decode_op()?;
         Flaw::OperandCount.unless(core::mem::take(&mut self.operands) == operands)?;
         Flaw::WrongHeap.unless(op.is_allowed_on(self.program.heap))?;
-        Flaw::Structure.unless(core::mem::replace(&mut self.in_guard, op == Op::Loop) == (op == Op::While))?;
+        Flaw::Structure
+            .unless(core::mem::replace(&mut self.in_guard, matches!(op, Op::Loop)) == (matches!(op, Op::While)))?;
         Ok(op)
     }
 

@@ -28,7 +28,7 @@ impl Pass<'_> {
             Tag::Keep | Tag::Remove => true,
             Tag::Zero => matches!(op, Op::Cons { .. } | Op::Call { .. } | Op::Return),
             Tag::Hold => matches!(op, Op::Store { .. } | Op::Fill { .. } | Op::Data { .. }),
-            Tag::KeepTrue | Tag::RemoveTrue => op == Op::If,
+            Tag::KeepTrue | Tag::RemoveTrue => matches!(op, Op::If),
             Tag::KeepFalse => matches!(op, Op::If | Op::Assert),
             Tag::RemoveFalse => matches!(op, Op::If | Op::Loop),
         })?;

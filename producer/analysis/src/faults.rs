@@ -24,7 +24,7 @@ pub fn faults(facts: Facts<'_>) -> Vec<Fault> {
 
 fn fault(facts: Facts<'_>, statement: usize) -> Option<&'static str> {
     let Facts { outline, domain, solution, .. } = facts;
-    let (stmt, first) = (outline.stmts[statement], outline.operands(statement).next()?);
+    let first = outline.operands(statement).next()?;
     // An operand with no value is never reached: the fault lies earlier.
     let operand = Some(solution.operands[first]).filter(|&operand| operand != Value::NOTHING)?;
     let (addresses, is_c) = (domain.sets.members(operand.set), outline.program.heap == Heap::Bytes);
@@ -33,7 +33,7 @@ fn fault(facts: Facts<'_>, statement: usize) -> Option<&'static str> {
             .iter()
             .all(|&at| domain.sites.locate(domain.sites.moved(at, Some(offset.into()), 1), Some(1)).cells.is_empty())
     };
-    Some(match stmt.op {
+    Some(match outline.op(statement) {
         Op::Load { .. } | Op::Store { .. } | Op::Dispose { .. } if addresses.is_empty() => {
             "its operand is never an address"
         }
@@ -52,7 +52,7 @@ fn fault(facts: Facts<'_>, statement: usize) -> Option<&'static str> {
         }
         Op::Putc if !operand.may_be_int() => "its operand is never an integer",
         // C's `abort` and failed `assert`s are lowered to a literal one.
-        Op::Assert if !operand.may_be(true) && !(is_c && stmt.operands[0].as_int().is_some()) => {
+        Op::Assert if !operand.may_be(true) && !(is_c && outline.as_int(first).is_some()) => {
             "its condition is never true"
         }
         _ => return None,
@@ -66,9 +66,8 @@ const WIPE_DISTANCE: usize = 32;
 pub fn wipes(facts: Facts<'_>, plan: &Plan) -> Vec<usize> {
     let Facts { outline, domain, solution, .. } = facts;
     let is_removed_zeroing = |&statement: &usize| {
-        let stmt = outline.stmts[statement];
-        let is_store = matches!(stmt.op, Op::Store { .. } | Op::Fill { .. });
-        is_store && plan.tag(statement).removes() && stmt.operands[1].as_int() == Some(0)
+        let is_store = matches!(outline.op(statement), Op::Store { .. } | Op::Fill { .. });
+        is_store && plan.tag(statement).removes() && outline.as_int(outline.first_operand(statement) + 1) == Some(0)
     };
     let is_kept = |site: &usize| domain.sites.list[*site].statement.is_none_or(|at| !plan.tag(at).removes());
     let precedes_release = |&store: &usize| {

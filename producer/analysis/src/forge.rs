@@ -4,12 +4,12 @@ use crate::certificate::{Certificate, certify};
 use crate::facts::Facts;
 use crate::outline::Outline;
 use crate::plan::{Decision, Fate, Plan};
-use crate::solve::Solver;
+use crate::solve::{SET_SIZES, Solver};
+use crate::source::Source;
 use crate::tracking::Tracking;
-use crate::{Optimization, Rule, Source, TooCostly};
+use crate::{Optimization, Rule, TooCostly};
 use pcc_checker::Refusal;
 use pcc_format::error::Error;
-use pcc_format::limits::Limit;
 use pcc_ir::{Op, Program};
 
 /// What is asked for one statement.
@@ -48,8 +48,7 @@ pub fn certify_wishes(
     let may_fold = |statement: usize| wishes[statement].fold || surely_goes[statement];
     let solver = Solver { outline: &outline, layouts, may_fold: &may_fold };
     let too_costly = |TooCostly| Error::OutOfWork;
-    let (mut domain, coarse) =
-        solver.coarse(if outline.is_paper() { Limit::Addresses.max() } else { 128 }).map_err(too_costly)?;
+    let (mut domain, coarse) = solver.coarse(&SET_SIZES).map_err(too_costly)?;
     let (tracking, _) = Tracking::choose(&outline, &domain, &coarse, tracks);
     let solution = solver.fine(&mut domain, &coarse, tracking).unwrap_or(coarse);
     let facts = Facts::new(&outline, &domain, &solution);

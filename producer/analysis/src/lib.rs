@@ -31,6 +31,7 @@ mod points_to;
 mod rule;
 mod solution;
 mod solve;
+mod source;
 mod staleness;
 mod tracking;
 mod unassigned;
@@ -42,14 +43,9 @@ pub use optimize::optimize;
 pub use plan::{Action, Plan};
 pub use rule::Rule;
 
-use pcc_checker::{Pin, Refusal};
-use pcc_format::budget::Budget;
-use pcc_format::bundle::{Bundle, optimized_digest};
-use pcc_format::layout::Layouts;
-use pcc_ir::Program;
-use std::rc::Rc;
+use pcc_checker::Pin;
 
-/// A plan for a program, and its bundle. Statements are named by their index among [`Program::stmts`].
+/// A plan for a program, and its bundle. Statements are named by their index among [`pcc_ir::Program::stmts`].
 #[derive(Clone, Debug)]
 pub struct Optimization {
     /// What becomes of each statement.
@@ -72,33 +68,3 @@ pub struct Optimization {
 
 /// An analysis would take time or memory out of proportion to the program.
 struct TooCostly;
-
-/// A program with its encoding.
-struct Source<'a> {
-    program: &'a Program,
-    encoding: Vec<u8>,
-    pin: Pin,
-    layouts: Rc<Layouts>,
-}
-
-impl<'a> Source<'a> {
-    fn new(program: &'a Program) -> Result<Self, Refusal> {
-        let encoding = program.encode();
-        let layouts = Layouts::read(&pcc_format::program::Program::read(&encoding)?, &Budget::new(usize::MAX))?;
-        Ok(Self { program, pin: Pin::of_program(&encoding), encoding, layouts: Rc::new(layouts) })
-    }
-
-    fn bundle(&self, plan: Plan, certificate: &[u8]) -> Result<Optimization, Refusal> {
-        let optimized_digest = optimized_digest(&plan.encode(self.program));
-        Ok(Optimization {
-            plan,
-            bundle: Bundle { program: &self.encoding, certificate, optimized_digest }.to_bytes()?,
-            pin: self.pin,
-            program_bytes: self.encoding.len(),
-            certificate_bytes: certificate.len(),
-            faults: Vec::new(),
-            wipes: Vec::new(),
-            notices: Vec::new(),
-        })
-    }
-}

@@ -8,11 +8,11 @@ use crate::graph::NodeId;
 use crate::liveness::Liveness;
 use crate::outline::Outline;
 use crate::plan::Plan;
-use crate::solve::Solver;
+use crate::solve::{SET_SIZES, Solver};
+use crate::source::Source;
 use crate::tracking::Tracking;
-use crate::{Optimization, Source, TooCostly};
+use crate::{Optimization, TooCostly};
 use pcc_checker::{Refusal, verify};
-use pcc_format::limits::Limit;
 use pcc_ir::Program;
 
 /// Optimizes a linked program, by the paper's rules if it runs on the paper's heap. The checker has accepted the
@@ -22,8 +22,8 @@ pub fn optimize(program: &Program) -> Result<Optimization, Refusal> {
     let may_fold = |_| !outline.is_paper();
     let solver = Solver { outline: &outline, layouts: source.layouts.clone(), may_fold: &may_fold };
     let mut notices = Vec::new();
-    for (max_addresses, tracks) in precisions(&outline) {
-        let notice = match attempt(&source, &solver, max_addresses, tracks) {
+    for (set_sizes, tracks) in [(&SET_SIZES[..], true), (&SET_SIZES, false), (&SET_SIZES[1..], false), (&[1], false)] {
+        let notice = match attempt(&source, &solver, set_sizes, tracks) {
             Ok(mut optimization) => match verify(&optimization.bundle, &source.pin) {
                 Ok(_) => {
                     optimization.notices.splice(..0, notices);
@@ -46,24 +46,14 @@ pub fn optimize(program: &Program) -> Result<Optimization, Refusal> {
 const TOO_COSTLY: &str =
     "full precision would cost more time than the program's size allows, so a coarser analysis ran";
 
-/// The largest points-to set, and whether cells are tracked, from the finest analysis to the coarsest.
-fn precisions(outline: &Outline<'_>) -> Vec<(usize, bool)> {
-    if outline.is_paper() {
-        return vec![(Limit::Addresses.max(), true), (Limit::Addresses.max(), false)];
-    }
-    // An access costs both sides time in proportion to its set, which only a small program can afford.
-    let largest = ((1 << 20) / outline.len().max(1)).clamp(16, 256);
-    vec![(largest, true), (largest, false), (8, false), (1, false)]
-}
-
 fn attempt(
     source: &Source<'_>,
     solver: &Solver<'_>,
-    max_addresses: usize,
+    set_sizes: &[usize],
     tracks: bool,
 ) -> Result<Optimization, TooCostly> {
     let outline = solver.outline;
-    let (mut domain, coarse) = solver.coarse(max_addresses)?;
+    let (mut domain, coarse) = solver.coarse(set_sizes)?;
     let live = Liveness::new(Facts::new(outline, &domain, &coarse));
     let mut plan = live.plan(Facts::new(outline, &domain, &coarse));
     let (mut fine, mut notices) = (None, Vec::new());

@@ -1,12 +1,14 @@
-//! The program's statements in one list, with the structure that the analyses look up.
+//! The program's statements and operands in flat tables, with the structure that the analyses look up. They pass over
+//! it many times, which is much slower through the program's own boxes.
 
 use crate::unassigned::unassigned_reads;
-use pcc_ir::{Heap, Op, Program, Stmt, Var};
+use pcc_ir::{Heap, Op, Program, Stmt, Term, Var};
 use std::ops::Range;
 
 pub struct Outline<'a> {
     pub program: &'a Program,
-    pub stmts: Vec<&'a Stmt>,
+    stmts: Vec<&'a Stmt>,
+    ops: Vec<Op>,
     places: Vec<Place>,
     /// Each procedure's statements.
     pub bodies: Vec<Range<usize>>,
@@ -15,8 +17,19 @@ pub struct Outline<'a> {
     pub group_of: Vec<usize>,
     /// For each procedure, the locals whose initial 0 may be read.
     pub zeroed_locals: Vec<Vec<u32>>,
-    /// Operands are numbered through the whole program. This is each one's statement.
-    owners: Vec<u32>,
+    /// Operands are numbered through the whole program. Both tables end with an entry for where the last one ends.
+    first_operands: Vec<u32>,
+    operands: Vec<Operand>,
+    terms: Vec<Term>,
+    /// Each occurrence of a variable in an operand.
+    pub vars: Vec<Var>,
+}
+
+#[derive(Clone, Copy)]
+struct Operand {
+    statement: u32,
+    first_term: u32,
+    first_var: u32,
 }
 
 pub struct Group {
@@ -30,47 +43,78 @@ struct Place {
     parent: Option<u32>,
     enclosing_loop: Option<u32>,
     partner: u32,
-    first_operand: u32,
 }
 
 impl<'a> Outline<'a> {
     pub fn new(program: &'a Program) -> Self {
-        let stmts: Vec<&Stmt> = program.stmts().collect();
-        let mut places: Vec<Place> = Vec::with_capacity(stmts.len());
-        let (mut bodies, mut owners, mut open) = (Vec::new(), Vec::new(), Vec::<u32>::new());
-        for (procedure, definition) in (0..).zip(&program.procedures) {
-            let start = places.len();
-            for stmt in &definition.body {
-                let (index, parent) = (places.len() as u32, open.last().copied());
-                let enclosing_loop = parent.and_then(|parent| match stmts[parent as usize].op {
-                    Op::While => Some(parent),
-                    _ => places[parent as usize].enclosing_loop,
-                });
-                let mut partner = index;
-                match stmt.op {
-                    Op::If | Op::While | Op::Block => open.push(index),
-                    Op::Break(depth) | Op::Continue(depth) => partner = open[open.len() - 1 - depth as usize],
-                    Op::End => places[open.pop().expect("structure nests") as usize].partner = index,
-                    _ => {}
-                }
-                places.push(Place { procedure, parent, enclosing_loop, partner, first_operand: owners.len() as u32 });
-                owners.extend(stmt.operands.iter().map(|_| index));
-            }
-            bodies.push(start..places.len());
+        let (groups, count) = (groups(program), program.procedures.iter().map(|procedure| procedure.body.len()).sum());
+        let mut outline = Self {
+            program,
+            stmts: Vec::with_capacity(count),
+            ops: Vec::with_capacity(count),
+            places: Vec::with_capacity(count),
+            bodies: Vec::new(),
+            group_of: (0..).zip(&groups).flat_map(|(index, group)| group.members.clone().map(move |_| index)).collect(),
+            groups,
+            zeroed_locals: Vec::new(),
+            first_operands: Vec::with_capacity(count + 1),
+            operands: Vec::new(),
+            terms: Vec::new(),
+            vars: Vec::new(),
+        };
+        let mut open = Vec::new();
+        for procedure in &program.procedures {
+            let start = outline.len();
+            procedure.body.iter().for_each(|stmt| outline.add(stmt, &mut open));
+            outline.bodies.push(start..outline.len());
         }
-        let groups = groups(program);
-        let group_of =
-            (0..).zip(&groups).flat_map(|(index, group)| group.members.clone().map(move |_| index)).collect();
-        let zeroed_locals = (0..bodies.len()).map(|procedure| unassigned_reads(program, procedure)).collect();
-        Self { program, stmts, places, bodies, groups, group_of, zeroed_locals, owners }
+        outline.first_operands.push(outline.operands.len() as u32);
+        outline.begin_operand();
+        outline.zeroed_locals =
+            (0..outline.bodies.len()).map(|procedure| unassigned_reads(&outline, procedure)).collect();
+        outline
+    }
+
+    fn add(&mut self, stmt: &'a Stmt, open: &mut Vec<u32>) {
+        let (index, parent) = (self.len() as u32, open.last().copied());
+        let enclosing_loop = parent.and_then(|parent| match self.op(parent as usize) {
+            Op::While => Some(parent),
+            _ => self.places[parent as usize].enclosing_loop,
+        });
+        let mut partner = index;
+        match stmt.op {
+            Op::If | Op::While | Op::Block => open.push(index),
+            Op::Break(depth) | Op::Continue(depth) => partner = open[open.len() - 1 - depth as usize],
+            Op::End => self.places[open.pop().expect("structure nests") as usize].partner = index,
+            _ => {}
+        }
+        self.first_operands.push(self.operands.len() as u32);
+        for operand in &stmt.operands {
+            self.begin_operand();
+            self.terms.extend_from_slice(operand.terms());
+            self.vars.extend(operand.vars());
+        }
+        self.places.push(Place { procedure: self.bodies.len() as u32, parent, enclosing_loop, partner });
+        self.stmts.push(stmt);
+        self.ops.push(stmt.op);
+    }
+
+    fn begin_operand(&mut self) {
+        let (first_term, first_var) = (self.terms.len() as u32, self.vars.len() as u32);
+        self.operands.push(Operand { statement: self.len() as u32, first_term, first_var });
     }
 
     pub fn len(&self) -> usize {
-        self.stmts.len()
+        self.ops.len()
     }
 
     pub fn op(&self, statement: usize) -> Op {
-        self.stmts[statement].op
+        self.ops[statement]
+    }
+
+    /// The length of a `@data`.
+    pub fn data_bytes(&self, statement: usize) -> u32 {
+        self.stmts[statement].data.len() as u32
     }
 
     pub fn main(&self) -> usize {
@@ -113,20 +157,40 @@ impl<'a> Outline<'a> {
 
     /// The numbers of a statement's operands.
     pub fn operands(&self, statement: usize) -> Range<usize> {
-        let first = self.first_operand(statement);
-        first..first + self.stmts[statement].operands.len()
+        self.first_operand(statement)..self.first_operand(statement + 1)
     }
 
     pub fn first_operand(&self, statement: usize) -> usize {
-        self.places[statement].first_operand as usize
+        self.first_operands[statement] as usize
     }
 
     pub fn operand_count(&self) -> usize {
-        self.owners.len()
+        self.operands.len() - 1
     }
 
     pub fn owner(&self, operand: usize) -> usize {
-        self.owners[operand] as usize
+        self.operands[operand].statement as usize
+    }
+
+    pub fn terms(&self, operand: usize) -> &[Term] {
+        &self.terms[self.operands[operand].first_term as usize..self.operands[operand + 1].first_term as usize]
+    }
+
+    pub fn as_int(&self, operand: usize) -> Option<i64> {
+        if let [Term::Int(literal)] = *self.terms(operand) { Some(literal) } else { None }
+    }
+
+    pub fn as_var(&self, operand: usize) -> Option<Var> {
+        if let [Term::Var(var)] = *self.terms(operand) { Some(var) } else { None }
+    }
+
+    /// Where the variables of some operands are in [`Outline::vars`].
+    pub fn occurrences(&self, operands: Range<usize>) -> Range<usize> {
+        self.operands[operands.start].first_var as usize..self.operands[operands.end].first_var as usize
+    }
+
+    pub fn reads(&self, statement: usize) -> &[Var] {
+        &self.vars[self.occurrences(self.operands(statement))]
     }
 
     /// The operands under which a statement's writes to the heap are recorded: one for each field of a `cons`, and

@@ -44,12 +44,12 @@ impl Decision {
 
     /// For a statement that stays, with these fates for its operands. One that is 0 already is set to be kept.
     pub fn staying(facts: Facts<'_>, statement: usize, fates: &mut [Fate], drops_result: bool) -> Self {
-        let stmt = facts.outline.stmts[statement];
-        for (fate, _) in fates.iter_mut().zip(&stmt.operands).filter(|(_, operand)| operand.as_int() == Some(0)) {
+        let is_zero = |operand: usize| facts.outline.as_int(operand) == Some(0);
+        for (fate, _) in fates.iter_mut().zip(facts.outline.operands(statement)).filter(|&(_, at)| is_zero(at)) {
             *fate = Fate::Kept;
         }
         let zeroes = fates.iter().any(|&fate| fate != Fate::Kept);
-        match stmt.op {
+        match facts.outline.op(statement) {
             Op::If => match facts.solution.only_way(statement) {
                 Some(true) => Self::new(Tag::KeepTrue, Rule::ConstantGuard),
                 Some(false) => Self::new(Tag::KeepFalse, Rule::ConstantGuard),
@@ -188,10 +188,5 @@ impl Plan {
             layouts: program.layouts.clone(),
             heap: program.heap,
         }
-    }
-
-    /// The encoding of [`Plan::apply`].
-    pub(crate) fn encode(&self, program: &Program) -> Vec<u8> {
-        program.encode_with(|index, stmt, out| self.rewrite(index, stmt).iter().for_each(|stmt| stmt.encode(out)))
     }
 }

@@ -8,15 +8,20 @@ use crate::solution::{ALLOCATED, REACHED, STORED, Solution, lanes};
 use crate::tracking::Tracking;
 use crate::worklist::Worklist;
 use pcc_ir::{Heap, Op, Var};
+use std::collections::BTreeSet;
 
-/// A guard for which `may_fold` is false is taken to go both ways.
+const LARGE_SET: usize = 4;
+
+/// A guard for which `may_fold` is false is taken to go both ways. The solution is whole only if the work, and that
+/// on addresses and cells in particular, stayed within bounds.
 pub fn solve(
     outline: &Outline<'_>,
     domain: &mut Domain,
     graph: Graph,
     tracking: Tracking,
     may_fold: &dyn Fn(usize) -> bool,
-) -> Result<Solution, TooCostly> {
+    max_heap_work: usize,
+) -> (Solution, Result<(), TooCostly>) {
     let mut solver = Solver {
         outline,
         graph: &graph,
@@ -27,14 +32,15 @@ pub fn solve(
         operands: vec![Value::NOTHING; outline.operand_count()],
         extents: vec![ExtentId::EMPTY; outline.operand_count()],
         readers: vec![Vec::new(); domain.sites.cell_count()],
+        grown: BTreeSet::new(),
         stuck_guards: Vec::new(),
         work: 0,
         domain,
     };
     solver.start();
-    solver.run()?;
+    let outcome = solver.run(max_heap_work);
     let Solver { values, operands, extents, readers, .. } = solver;
-    Ok(Solution { graph, tracking, values, operands, extents, readers })
+    (Solution { graph, tracking, values, operands, extents, readers }, outcome)
 }
 
 struct Solver<'a> {
@@ -48,6 +54,8 @@ struct Solver<'a> {
     operands: Vec<Value>,
     extents: Vec<ExtentId>,
     readers: Vec<Vec<NodeId>>,
+    /// Large sets that have grown. Their users wait until all else is done, so that they see many changes at once.
+    grown: BTreeSet<NodeId>,
     /// Guards that had no value when they were reached.
     stuck_guards: Vec<usize>,
     work: usize,
@@ -72,15 +80,20 @@ impl Solver<'_> {
         }
     }
 
-    fn run(&mut self) -> Result<(), TooCostly> {
-        let max_work = self.domain.sets.work + (1 << 25) + 256 * self.graph.nodes.len();
+    fn run(&mut self, max_heap_work: usize) -> Result<(), TooCostly> {
+        let max_work = (1 << 25) + 256 * (self.graph.nodes.len() + self.outline.vars.len());
+        self.domain.sets.work = 0;
         loop {
             while let Some(node) = self.worklist.pop() {
                 self.visit(node);
                 self.work += 4;
-                if self.work + self.domain.sets.work > max_work {
+                if self.work > max_work || self.domain.sets.work > max_heap_work {
                     return Err(TooCostly);
                 }
+            }
+            if !self.grown.is_empty() {
+                std::mem::take(&mut self.grown).into_iter().for_each(|node| self.announce(node));
+                continue;
             }
             // The source aborts before a guard that has no value. Its ways stay, in case the abort is corrected.
             let Some(statement) = self.stuck_guards.pop() else { return Ok(()) };
@@ -105,18 +118,26 @@ impl Solver<'_> {
 
     fn set(&mut self, node: NodeId, value: Value) {
         if std::mem::replace(&mut self.values[node], value) != value {
-            self.worklist.push_users(node);
-            self.work += self.graph.users[node.index()].len();
-            if let Node::Cell(cell) = self.graph.nodes[node] {
-                self.readers[cell as usize].iter().for_each(|&reader| self.worklist.push(reader));
-                self.work += self.readers[cell as usize].len();
-            }
+            self.announce(node);
+        }
+    }
+
+    fn announce(&mut self, node: NodeId) {
+        self.worklist.push_users(node);
+        self.work += self.graph.users[node.index()].len();
+        if let Node::Cell(cell) = self.graph.nodes[node] {
+            self.readers[cell as usize].iter().for_each(|&reader| self.worklist.push(reader));
+            self.work += self.readers[cell as usize].len();
         }
     }
 
     fn gather(&mut self, node: NodeId, more: Value) {
-        if self.values[node] != more {
-            let value = self.domain.widen(self.values[node], more);
+        let old = self.values[node];
+        let value = if old == more { old } else { self.domain.widen(old, more) };
+        if value != old && self.domain.sets.members(old.set).len() >= LARGE_SET {
+            self.values[node] = value;
+            self.grown.insert(node);
+        } else {
             self.set(node, value);
         }
     }
@@ -211,14 +232,14 @@ impl Solver<'_> {
 
     /// Gives what the statement assigns.
     fn statement(&mut self, statement: usize) -> Value {
-        let (stmt, first) = (self.outline.stmts[statement], self.outline.first_operand(statement));
-        for (operand, expr) in (first..).zip(&stmt.operands) {
-            let variables = self.graph.uses(operand).iter().map(|&used| self.values[used]);
-            self.operands[operand] = self.domain.evaluate(expr, variables);
-            self.work += expr.terms().len();
+        let first = self.outline.first_operand(statement);
+        for operand in self.outline.operands(statement) {
+            let variables = self.graph.uses(self.outline, operand).iter().map(|&used| self.values[used]);
+            self.operands[operand] = self.domain.evaluate(self.outline.terms(operand), variables);
+            self.work += self.outline.terms(operand).len();
         }
         let mut assigned = Value::NOTHING;
-        match stmt.op {
+        match self.outline.op(statement) {
             Op::Assign(_) => assigned = self.operands[first],
             Op::Getc(_) | Op::Size(_) => assigned = Value::ANY,
             Op::Load { offset, access, .. } => {
@@ -229,7 +250,7 @@ impl Solver<'_> {
                 self.write(first, self.operands[first].set, offset, Some(access.width()))
             }
             Op::Fill { .. } => self.write(first, self.operands[first].set, 0, self.operands[first + 2].as_width()),
-            Op::Data { .. } => self.write(first, self.operands[first].set, 0, Some(stmt.data.len() as u32)),
+            Op::Data { .. } => self.write(first, self.operands[first].set, 0, Some(self.outline.data_bytes(statement))),
             Op::Copy => self.copy(statement, first),
             Op::If | Op::While | Op::Assert => self.guard(statement, self.operands[first]),
             Op::Return => self.give_back(self.outline.procedure(statement), self.operands[first]),
@@ -286,7 +307,7 @@ impl Solver<'_> {
         self.extents[write] = extent;
         for at in 0..self.domain.extents[extent].cells.len() {
             self.store_if_fixed(self.domain.extents[extent].cells[at], written);
-            self.work += 1;
+            self.domain.sets.work += 1;
         }
         // The updates of tracked cells depend on the operands, not on what the statement assigns.
         if write + 1 == self.outline.writes(statement).end {
@@ -312,7 +333,7 @@ impl Solver<'_> {
         for at in 0..self.domain.extents[extent].cells.len() {
             let source = self.graph.source(statement, self.domain.extents[extent].cells[at]);
             value = self.domain.join(value, self.values[source]);
-            self.work += 1;
+            self.domain.sets.work += 1;
         }
         value
     }
@@ -325,7 +346,7 @@ impl Solver<'_> {
             let mut value = Value::ANY;
             from.iter().for_each(|&cell| value = self.domain.join(value, self.values[NodeId::of_cell(cell)]));
             to.iter().for_each(|&cell| self.gather(NodeId::of_cell(cell), value));
-            self.work += from.len() + to.len();
+            self.domain.sets.work += from.len() + to.len();
         }
     }
 }

@@ -1,17 +1,27 @@
 //! Runs the forward analysis: first with every cell fixed, then again with some cells tracked.
 
 use crate::TooCostly;
-use crate::domain::{Domain, Pooling, Sites};
+use crate::domain::{Domain, Sites};
 use crate::graph::build;
 use crate::outline::Outline;
-use crate::points_to;
+use crate::points_to::solve;
 use crate::solution::Solution;
 use crate::tracking::Tracking;
 use pcc_format::layout::Layouts;
-use rustc_hash::FxHashSet;
+use pcc_format::limits::Limit;
 use std::rc::Rc;
 
-/// How often pooling may grow before it takes in every site.
+/// The checker can afford a set of this many addresses at every access.
+const SMALL_SET: usize = 16;
+
+/// Bounds on the addresses in one set, from the finest analysis to the coarsest. Sites that would make a set larger
+/// share the pool, so under the last all of them do.
+pub const SET_SIZES: [usize; 3] = [4096, SMALL_SET, 1];
+
+/// The paper's sites cannot be pooled.
+const PAPER_SET_SIZES: [usize; 1] = [Limit::Addresses.max()];
+
+/// How often pooling may grow under one bound.
 const MAX_RESTARTS: usize = 3;
 
 pub struct Solver<'a> {
@@ -21,21 +31,35 @@ pub struct Solver<'a> {
 }
 
 impl Solver<'_> {
-    /// The solution with every cell fixed. Sites that would make a set larger than `max_addresses` share the pool.
-    pub fn coarse(&self, max_addresses: usize) -> Result<(Domain, Solution), TooCostly> {
-        let mut pooled = FxHashSet::default();
-        for round in 0..=MAX_RESTARTS + 1 {
-            let pooling =
-                if round > MAX_RESTARTS || max_addresses == 1 { Pooling::All } else { Pooling::These(&pooled) };
-            let mut domain = Domain::new(Sites::new(self.outline, self.layouts.clone(), &pooling), max_addresses);
-            let tracking = Tracking::none(self.outline, &domain.sites);
-            let graph = build(self.outline, &domain, &tracking, None)?;
-            let solution = points_to::solve(self.outline, &mut domain, graph, tracking, self.may_fold)?;
-            if domain.sets.overflowed.is_empty() {
-                return Ok((domain, solution));
+    /// The solution with every cell fixed, under the first of `set_sizes` that the program's size can afford.
+    pub fn coarse(&self, set_sizes: &[usize]) -> Result<(Domain, Solution), TooCostly> {
+        let mut domain = Domain::new(Sites::new(self.outline, self.layouts.clone()), 0);
+        let mut tracking = Tracking::none(self.outline, &domain.sites);
+        let mut graph = build(self.outline, &domain, &tracking, None)?;
+        for &size in if self.outline.is_paper() { &PAPER_SET_SIZES } else { set_sizes } {
+            if size == 1 {
+                (0..domain.sites.list.len()).for_each(|site| domain.sites.pool(site));
             }
-            let sites = domain.sets.overflowed.iter().flat_map(|&set| domain.sites_of(set));
-            pooled.extend(sites.filter_map(|site| domain.sites.list[site].statement));
+            for _ in 0..=MAX_RESTARTS {
+                domain = Domain::new(domain.sites, size);
+                // The checker pays for each member of each set that it meets, so large sets must be rare.
+                let is_strict = size > SMALL_SET && !self.outline.is_paper();
+                let max_work = if is_strict { (1 << 18) + 8 * self.outline.operand_count() } else { self.ample_work() };
+                let (solution, outcome) = solve(self.outline, &mut domain, graph, tracking, self.may_fold, max_work);
+                if outcome.is_ok() && domain.sets.overflowed.is_empty() {
+                    return Ok((domain, solution));
+                }
+                if outcome.is_err() {
+                    domain.sets.give_up_above(SMALL_SET);
+                }
+                let overflowed: Vec<usize> =
+                    domain.sets.overflowed.iter().flat_map(|&set| domain.sites_of(set)).collect();
+                overflowed.iter().for_each(|&site| domain.sites.pool(site));
+                (graph, tracking) = (solution.graph, solution.tracking);
+                if outcome.is_err() {
+                    break;
+                }
+            }
         }
         Err(TooCostly)
     }
@@ -43,7 +67,12 @@ impl Solver<'_> {
     /// The solution with the cells of `tracking` followed from point to point.
     pub fn fine(&self, domain: &mut Domain, coarse: &Solution, tracking: Tracking) -> Result<Solution, TooCostly> {
         let graph = build(self.outline, domain, &tracking, Some(coarse))?;
-        let solution = points_to::solve(self.outline, domain, graph, tracking, self.may_fold)?;
+        let (solution, outcome) = solve(self.outline, domain, graph, tracking, self.may_fold, self.ample_work());
+        outcome?;
         if domain.sets.overflowed.is_empty() { Ok(solution) } else { Err(TooCostly) }
+    }
+
+    fn ample_work(&self) -> usize {
+        (1 << 25) + 256 * self.outline.operand_count()
     }
 }

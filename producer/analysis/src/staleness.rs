@@ -80,7 +80,7 @@ impl Flow<'_> {
     }
 
     fn is_stale(&self, operand: usize) -> bool {
-        self.any_is_stale(self.facts.graph.uses(operand).iter().copied())
+        self.any_is_stale(self.facts.graph.uses(self.facts.outline, operand).iter().copied())
     }
 
     fn fate(&self, operand: usize) -> Fate {
@@ -213,10 +213,11 @@ impl Flow<'_> {
             _ => 0,
         };
         for statement in solution.reached().filter(|&statement| !self.plan.tag(statement).removes()) {
-            let (stmt, mut read) = (outline.stmts[statement], 0);
-            let is_folded = stmt.op == Op::If && self.plan.tag(statement) != Tag::Keep;
-            for (operand, expr) in outline.operands(statement).zip(&stmt.operands) {
-                for (var, &node) in expr.vars().zip(graph.uses(operand)) {
+            let (op, mut read) = (outline.op(statement), 0);
+            let is_folded = op == Op::If && self.plan.tag(statement) != Tag::Keep;
+            for operand in outline.operands(statement) {
+                let vars = &outline.vars[outline.occurrences(operand..operand + 1)];
+                for (&var, &node) in vars.iter().zip(graph.uses(outline, operand)) {
                     if let Var::Global(cell) = var
                         && !is_folded
                         && self.fate(operand) == Fate::Kept
@@ -225,7 +226,7 @@ impl Flow<'_> {
                     }
                 }
             }
-            if let Op::Load { .. } = stmt.op {
+            if let Op::Load { .. } = op {
                 for &cell in &solution.extent(domain, outline.first_operand(statement)).cells {
                     read |= bit_if_inherited(cell, graph.source(statement, cell));
                 }

@@ -178,8 +178,7 @@ fn for_each_touch(
     mut visit: impl FnMut(usize, u32, Touch),
 ) {
     for statement in solution.reached() {
-        let stmt = outline.stmts[statement];
-        for var in stmt.reads() {
+        for &var in outline.reads(statement) {
             if let Var::Global(cell) = var {
                 visit(statement, cell, Touch::Read);
             }
@@ -189,7 +188,7 @@ fn for_each_touch(
             let is_static = outline.program.heap == Heap::Bytes && outline.allocates(statement);
             visit(statement, cell, if is_static { Touch::Initialize } else { Touch::Store });
         }
-        let touch = match stmt.op {
+        let touch = match outline.op(statement) {
             Op::Load { .. } => Touch::Read,
             Op::Cons { .. } | Op::Alloc { .. } => Touch::Initialize,
             Op::Store { .. } | Op::Fill { .. } | Op::Data { .. } => Touch::Store,

@@ -1,6 +1,7 @@
 //! Finds the locals that may be read before they are assigned. Only those need a type from the start.
 
-use pcc_ir::{Op, Program, Var};
+use crate::outline::Outline;
+use pcc_ir::{Op, Var};
 
 struct Construct {
     /// How many locals were assigned at its start.
@@ -21,17 +22,18 @@ struct Walk {
 }
 
 /// Those of one procedure, in rising order.
-pub fn unassigned_reads(program: &Program, index: usize) -> Vec<u32> {
-    let (procedure, is_main) = (&program.procedures[index], index + 1 == program.procedures.len());
+pub fn unassigned_reads(outline: &Outline<'_>, index: usize) -> Vec<u32> {
+    let program = outline.program;
+    let (procedure, is_main) = (&program.procedures[index], index == outline.main());
     let is_assigned = (0..procedure.locals.len() as u32).map(|local| local < procedure.parameters).collect();
     let mut walk = Walk { is_assigned, assigned: vec![], open: vec![], is_reachable: true, found: vec![] };
     if is_main {
         program.inputs.iter().for_each(|&input| walk.assign(input));
     }
-    for stmt in &procedure.body {
-        stmt.reads().for_each(|var| walk.read(var));
-        stmt.op.target().into_iter().for_each(|var| walk.assign(var));
-        walk.follow(stmt.op);
+    for statement in outline.bodies[index].clone() {
+        outline.reads(statement).iter().for_each(|&var| walk.read(var));
+        outline.op(statement).target().into_iter().for_each(|var| walk.assign(var));
+        walk.follow(outline.op(statement));
     }
     if is_main {
         program.outputs.iter().for_each(|&output| walk.read(output));

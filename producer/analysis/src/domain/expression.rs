@@ -1,15 +1,15 @@
 //! What an expression may give.
 
 use super::{Address, Domain, SetId, Value};
-use pcc_ir::{Binary, Expr, Term, Unary};
+use pcc_ir::{Binary, Term, Unary};
 
 impl Domain {
     /// `variables` gives the value of each occurrence of a variable, from left to right.
-    pub fn evaluate(&mut self, expr: &Expr, mut variables: impl Iterator<Item = Value>) -> Value {
+    pub fn evaluate(&mut self, terms: &[Term], mut variables: impl Iterator<Item = Value>) -> Value {
         // The top of the stack stays in `top`.
         let mut top = Value::NOTHING;
         self.operand_stack.clear();
-        for &term in expr.terms() {
+        for &term in terms {
             let left = match term.arity() {
                 0 => {
                     self.operand_stack.push(top);

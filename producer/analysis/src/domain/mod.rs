@@ -11,7 +11,7 @@ mod value;
 
 pub use extents::{Extent, ExtentId, Lane};
 pub use sets::{Address, SetId};
-pub use sites::{Pooling, Shape, Sites};
+pub use sites::{Shape, Sites};
 pub use value::{Integers, Value};
 
 use extents::Extents;

@@ -103,6 +103,12 @@ impl Sets {
         self.of(&mut self.members(set).iter().map(|&address| change(address)).collect())
     }
 
+    /// Counts every set made so far with more than `max_addresses` as overflowed.
+    pub fn give_up_above(&mut self, max_addresses: usize) {
+        let large = (0..).zip(&self.members).filter(|(_, members)| members.len() > max_addresses);
+        self.overflowed.extend(large.map(|(name, _)| SetId(name)));
+    }
+
     pub fn widened(&mut self, set: SetId) -> SetId {
         let regions = self.members(set).chunk_by(Address::shares_region);
         let mut wide: Vec<Address> = (regions.filter(|region| region.len() > MAX_OFFSETS))

@@ -3,7 +3,6 @@
 use crate::outline::Outline;
 use pcc_format::layout::Layouts;
 use pcc_ir::Op;
-use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 use std::ops::Range;
 use std::rc::Rc;
@@ -26,12 +25,6 @@ pub struct Site {
     pub statement: Option<usize>,
 }
 
-/// The allocation statements that share the pool instead of having a site each.
-pub enum Pooling<'a> {
-    These(&'a FxHashSet<usize>),
-    All,
-}
-
 pub struct Sites {
     pub list: Vec<Site>,
     pub layouts: Rc<Layouts>,
@@ -46,7 +39,7 @@ pub struct Sites {
 impl Sites {
     pub const POOL: usize = 0;
 
-    pub fn new(outline: &Outline<'_>, layouts: Rc<Layouts>, pooling: &Pooling<'_>) -> Self {
+    pub fn new(outline: &Outline<'_>, layouts: Rc<Layouts>) -> Self {
         let globals = outline.program.globals.len();
         let mut sites = Self {
             list: Vec::new(),
@@ -57,10 +50,10 @@ impl Sites {
             owners: vec![Self::POOL as u32; globals],
         };
         sites.add(Shape::Layout(0), false, None);
-        match pooling {
-            _ if outline.is_paper() => sites.add_the_papers(outline),
-            Pooling::These(pooled) => sites.add_one_each(outline, pooled),
-            Pooling::All => {}
+        if outline.is_paper() {
+            sites.add_the_papers(outline)
+        } else {
+            sites.add_one_each(outline)
         }
         sites
     }
@@ -68,30 +61,33 @@ impl Sites {
     /// Each length has its first block, and all the rest.
     fn add_the_papers(&mut self, outline: &Outline<'_>) {
         let shape = |op| if let Op::Cons { fields, .. } = op { Some(Shape::Tuple(fields as u16)) } else { None };
-        for shape in outline.stmts.iter().filter_map(|stmt| shape(stmt.op)).collect::<BTreeSet<Shape>>() {
+        for shape in (0..outline.len()).filter_map(|at| shape(outline.op(at))).collect::<BTreeSet<Shape>>() {
             self.add(shape, true, None);
             self.add(shape, false, None);
         }
-        for (statement, stmt) in outline.stmts.iter().enumerate() {
-            if let Some(shape) = shape(stmt.op) {
+        for statement in 0..outline.len() {
+            if let Some(shape) = shape(outline.op(statement)) {
                 self.of_statement[statement] = 1 + self.list[1..].partition_point(|site| site.shape < shape) as u32;
             }
         }
     }
 
-    fn add_one_each(&mut self, outline: &Outline<'_>, pooled: &FxHashSet<usize>) {
+    fn add_one_each(&mut self, outline: &Outline<'_>) {
         // A short program can name huge layouts, and each cell costs the checker memory.
         let max_cells = self.cell_count() + 65_536 + 4 * outline.operand_count();
-        for (statement, stmt) in outline.stmts.iter().enumerate() {
-            let (shape, is_one_element) = match stmt.op {
+        for statement in 0..outline.len() {
+            let (shape, is_one_element) = match outline.op(statement) {
                 Op::Cons { fields, .. } => (Shape::Tuple(fields as u16), true),
                 Op::Alloc { layout, .. } => {
                     let stride = i64::from(self.stride(layout as u16));
-                    (Shape::Layout(layout as u16), stmt.operands[0].as_int().is_some_and(|size| size <= stride))
+                    (
+                        Shape::Layout(layout as u16),
+                        outline.as_int(outline.first_operand(statement)).is_some_and(|size| size <= stride),
+                    )
                 }
                 _ => continue,
             };
-            if !pooled.contains(&statement) && self.cell_count() + self.cells_in(shape) as usize <= max_cells {
+            if self.cell_count() + self.cells_in(shape) as usize <= max_cells {
                 let runs_once =
                     outline.procedure(statement) == outline.main() && outline.enclosing_loop(statement).is_none();
                 self.of_statement[statement] = self.list.len() as u32;
@@ -112,6 +108,13 @@ impl Sites {
         }
         self.owners.resize(end, self.list.len() as u32);
         self.list.push(Site { first_cell: first_cell as u32, shape, is_single, statement });
+    }
+
+    /// Sends a site's allocation to the pool. The site keeps its cells, so no cell's number changes.
+    pub fn pool(&mut self, site: usize) {
+        if let Some(statement) = self.list[site].statement {
+            self.of_statement[statement] = Self::POOL as u32;
+        }
     }
 
     pub fn cell_count(&self) -> usize {

@@ -44,12 +44,11 @@ pub fn build(
         points: Vec::with_capacity(outline.len() + 1),
         interfaces: Vec::new(),
         entries: Vec::new(),
-        can_hold: candidates(outline),
+        can_hold: earlier.map_or_else(|| candidates(outline), |earlier| earlier.graph.can_hold.clone()),
         end: NodeId::NOTHING,
         cells_at_end: Vec::new(),
         outputs: Vec::new(),
-        uses: Vec::with_capacity(outline.operand_count()),
-        first_use: vec![0],
+        uses: vec![NodeId::NOTHING; outline.vars.len()],
         reads: Vec::new(),
     };
     let mut builder = Builder {
@@ -146,8 +145,9 @@ impl Builder<'_> {
             self.bind(Var::Local(index), interface.first_parameter.plus(index as usize));
         }
         self.outline.zeroed_locals[procedure].iter().for_each(|&local| self.bind(Var::Local(local), NodeId::ZERO));
-        for (statement, stmt) in self.outline.bodies[procedure].clone().zip(&definition.body) {
-            stmt.reads().chain(stmt.op.target()).for_each(|var| self.mention(var, statement));
+        for statement in self.outline.bodies[procedure].clone() {
+            self.outline.reads(statement).iter().for_each(|&var| self.mention(var, statement));
+            self.outline.op(statement).target().into_iter().for_each(|var| self.mention(var, statement));
         }
         if procedure == self.outline.main() {
             (0..program.globals.len() as u32).for_each(|global| self.bind(Var::Global(global), NodeId::ZERO));
@@ -197,7 +197,6 @@ impl Builder<'_> {
             self.settle(None);
         }
         let node = if is_evaluated { self.evaluate(statement) } else { NodeId::NOTHING };
-        self.graph.first_use.resize(self.outline.operands(statement).end + 1, self.graph.uses.len() as u32);
         self.graph.points.push(Point { reach, node, first_read });
         match op {
             Op::If | Op::While | Op::Block => self.open(statement),
@@ -219,17 +218,13 @@ impl Builder<'_> {
     }
 
     fn evaluate(&mut self, statement: usize) -> NodeId {
-        let (stmt, first_read) = (self.outline.stmts[statement], self.graph.reads.len());
-        let node = self.add(Node::Statement(statement as u32), &[self.reach]);
-        for operand in &stmt.operands {
-            for var in operand.vars() {
-                let used = self.node_of(var);
-                self.graph.uses.push(used);
-                self.depend(node, &[used]);
-            }
-            self.graph.first_use.push(self.graph.uses.len() as u32);
+        let (first_read, node) = (self.graph.reads.len(), self.add(Node::Statement(statement as u32), &[self.reach]));
+        for occurrence in self.outline.occurrences(self.outline.operands(statement)) {
+            let used = self.node_of(self.outline.vars[occurrence]);
+            self.graph.uses[occurrence] = used;
+            self.depend(node, &[used]);
         }
-        let cells = match stmt.op {
+        let cells = match self.outline.op(statement) {
             Op::Load { .. } => self.tracked_cells(self.outline.first_operand(statement)),
             // Whether the first block of its length is taken shows in that block's first cell.
             Op::Cons { .. } if self.outline.is_paper() => {

@@ -21,22 +21,22 @@ pub struct Path {
 impl Path {
     /// That of a statement's access. A `cons` has one for each field.
     fn of(outline: &Outline<'_>, statement: usize, field: usize) -> Option<Self> {
-        let stmt = outline.stmts[statement];
-        let (start, width) = match stmt.op {
+        let first = outline.first_operand(statement);
+        let (start, width) = match outline.op(statement) {
             Op::Cons { to, .. } => return Some(Self { variable: to, start: field as i64, end: field as i64 + 1 }),
             Op::Load { offset, access, .. } | Op::Store { offset, access, .. } => {
                 (offset.into(), access.width().into())
             }
             Op::Dispose { offset } => (offset.into(), 1),
-            Op::Data { .. } => (0, stmt.data.len() as i64),
+            Op::Data { .. } => (0, outline.data_bytes(statement).into()),
             Op::Fill { .. } => {
-                let length = stmt.operands[2].as_int().filter(|length| (1..=u32::MAX.into()).contains(length));
+                let length = outline.as_int(first + 2).filter(|length| (1..=u32::MAX.into()).contains(length));
                 (0, length.unwrap_or(i64::MAX))
             }
             Op::Free => (0, i64::MAX),
             _ => return None,
         };
-        Some(Self { variable: stmt.operands[0].as_var()?, start, end: start + width })
+        Some(Self { variable: outline.as_var(first)?, start, end: start + width })
     }
 
     fn covers(self, other: Self) -> bool {
@@ -118,7 +118,7 @@ impl Builder<'_> {
     }
 
     pub(super) fn read_pending(&mut self, load: usize) {
-        let path = Path::of(self.outline, load, 0);
+        let path = if self.pending.is_empty() { None } else { Path::of(self.outline, load, 0) };
         let in_reach = self.pending.iter().filter(|pending| path.is_none_or(|path| !path.is_apart_from(pending.path)));
         self.graph.reads.extend(in_reach.map(|pending| Read::Held { write: pending.write, node: pending.node }));
     }

@@ -11,6 +11,7 @@ mod scope;
 pub use build::build;
 
 use crate::lists::Lists;
+use crate::outline::Outline;
 use std::ops::{Index, IndexMut, Range};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -64,7 +65,7 @@ pub struct Way {
     pub reach: NodeId,
 }
 
-/// A write to the heap is named by its operand, as in [`Outline::writes`](crate::outline::Outline::writes).
+/// A write to the heap is named by its operand, as in [`Outline::writes`].
 #[derive(Clone, Copy, Debug)]
 pub enum Node {
     /// It has no inputs: it is a constant, or other nodes add to it.
@@ -174,14 +175,13 @@ pub struct Graph {
     pub cells_at_end: Vec<NodeId>,
     pub outputs: Vec<NodeId>,
     uses: Vec<NodeId>,
-    first_use: Vec<u32>,
     reads: Vec<Read>,
 }
 
 impl Graph {
     /// The node of each occurrence of a variable in an operand.
-    pub fn uses(&self, operand: usize) -> &[NodeId] {
-        &self.uses[self.first_use[operand] as usize..self.first_use[operand + 1] as usize]
+    pub fn uses(&self, outline: &Outline<'_>, operand: usize) -> &[NodeId] {
+        &self.uses[outline.occurrences(operand..operand + 1)]
     }
 
     /// Tracked cells come first, in rising order.

@@ -223,7 +223,7 @@ impl Search<'_> {
 
     fn uses(&mut self, operand: usize) {
         if raise(&mut self.live.operands[operand].is_used) {
-            self.facts.graph.uses(operand).iter().for_each(|&used| self.push(used, Level::Read));
+            self.facts.graph.uses(self.facts.outline, operand).iter().for_each(|&used| self.push(used, Level::Read));
         }
     }
 
