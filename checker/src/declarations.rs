@@ -10,7 +10,7 @@ use pcc_format::instruction::Heap;
 use pcc_format::layout::Field;
 use pcc_format::limits::Limit;
 
-/// The blocks of one allocation statement. Site 0 is the pool, which any number of statements may share.
+/// The blocks of one or more allocation statements of one shape. Site 0 is the pool, which takes any shape.
 #[derive(Clone, Copy)]
 pub struct Site {
     pub first_cell: u32,

@@ -148,9 +148,15 @@ impl Step<'_, '_> {
     /// The sites that the new block of a `cons` or `alloc` may belong to.
     pub fn allocated(&self) -> Vec<usize> {
         match self.pass.op {
-            Op::Cons { .. } => self.pass.touched.iter().map(|&cell| self.site_of(cell)).collect(),
-            _ if self.pass.sites_allocated == self.sites_allocated_before => alloc::vec![0],
-            _ => alloc::vec![self.pass.sites_allocated],
+            Op::Alloc { to, .. } => {
+                let pointer = self.pass.state.get(self.pass.location(to)).map_or(Set::EMPTY, |pointer| pointer.set);
+                let is_new = |site: &usize| {
+                    self.pass.sites_allocated == self.sites_allocated_before || *site == self.pass.sites_allocated
+                };
+                let members = self.pass.addresses.members(pointer).unwrap_or_default();
+                members.iter().map(|address| self.site_of(address.first_cell)).filter(is_new).collect()
+            }
+            _ => self.pass.touched.iter().map(|&cell| self.site_of(cell)).collect(),
         }
     }
 

@@ -69,19 +69,18 @@ impl Pass<'_> {
         self.write_touched(value, Write::Widen, true)
     }
 
-    /// The address of a new block: of the pool, or of the next declared site, which must fit the statement.
-    /// A single site's statement stands in the main program outside every loop.
+    /// The address of a new block: of the next declared site or an earlier one. Any but the pool must fit the
+    /// statement. A single site has one statement, which stands in the main program outside every loop.
     fn next_site(&mut self, shape: Shape, is_one_element: bool, removed: bool) -> Result<Set> {
-        if self.bits.bit()? {
-            return self.start_of(0);
-        }
-        self.sites_allocated += 1;
-        let runs_once = self.is_in_main() && !self.is_in_loop()?;
-        let site = self.sites.get(self.sites_allocated).ok_or(Flaw::OutOfRange)?;
-        Broken::SiteMismatch.unless(site.shape == shape)?;
+        let is_first = !self.bits.bit()?;
+        self.sites_allocated += usize::from(is_first);
+        let index = if is_first { self.sites_allocated } else { self.bits.number()? as usize };
+        let runs_once = is_first && self.is_in_main() && !self.is_in_loop()?;
+        let site = self.sites.get(index).filter(|_| index <= self.sites_allocated).ok_or(Flaw::OutOfRange)?;
+        Broken::SiteMismatch.unless(site.shape == shape || index == 0)?;
         Broken::SiteMismatch.unless(!site.is_removed || removed)?;
         Broken::SiteMismatch.unless(!site.is_single || (runs_once && is_one_element))?;
-        self.start_of(self.sites_allocated)
+        self.start_of(index)
     }
 
     /// On the paper's heap a `cons` may take the first block of its length, and any other once that was taken.

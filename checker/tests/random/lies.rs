@@ -150,6 +150,7 @@ fn alter_step(rng: &mut Rng, steps: &mut Vec<Step>) {
             *tag = rng.choice(Tag::CODED.into_iter().chain([*default]).collect::<Vec<_>>()).unwrap()
         }
         Step::Bit(bit) => *bit ^= true,
+        Step::Site(site) => *site = rng.u32(..4).checked_sub(1),
         Step::Invariant(distance, _) if rng.bool() => *distance += rng.i64(-2..3),
         Step::Invariant(distance, _) => {
             let skipped = *distance;

@@ -9,7 +9,7 @@ mod programs;
 use fastrand::Rng;
 use judge::{RULES, Subject, Tally};
 use pcc_analysis::certificate::Certificate;
-use pcc_analysis::{Action, Wish, certify_wishes, optimize};
+use pcc_analysis::{Action, Wish, certify_wishes, optimize_within};
 use pcc_ir::{Heap, Op, Program};
 use programs::{Generator, HEAPS};
 
@@ -27,10 +27,15 @@ fn for_each_program(
     }
 }
 
+/// Now and then so small that sites are merged.
+fn set_size(rng: &mut Rng) -> usize {
+    if rng.u8(..4) == 0 { rng.usize(1..6) } else { usize::MAX }
+}
+
 /// The best certificate for the wishes, with all, some or none of the cells tracked.
 fn certify(rng: &mut Rng, program: &Program, wishes: &[Wish]) -> Certificate {
     let tracked = [u64::MAX, u64::MAX, rng.u64(..), 0][rng.usize(..4)];
-    certify_wishes(program, wishes, |cell| tracked >> (cell % 64) & 1 == 1).unwrap().1
+    certify_wishes(program, wishes, set_size(rng), |cell| tracked >> (cell % 64) & 1 == 1).unwrap().1
 }
 
 #[test]
@@ -40,9 +45,11 @@ fn every_produced_bundle_is_accepted_and_keeps_the_promise() {
         1,
         3_000,
         |generator| generator.program(),
-        |_, subject| {
-            let optimization = optimize(&subject.program).unwrap();
-            assert!(optimization.notices.is_empty(), "{:?}\n{}", optimization.notices, subject.text);
+        |rng, subject| {
+            let set_size = set_size(rng);
+            let optimization = optimize_within(&subject.program, set_size).unwrap();
+            let is_expected = |notice: &String| set_size < usize::MAX && !notice.contains("internal error");
+            assert!(optimization.notices.iter().all(is_expected), "{:?}\n{}", optimization.notices, subject.text);
             let verified = pcc_checker::verify(&optimization.bundle, &subject.program.pin()).unwrap();
             subject
                 .assert_promise(verified.program(), || pcc_whilep::print(&optimization.plan.apply(&subject.program)));
@@ -153,7 +160,7 @@ fn every_accepted_plan_of_a_tiny_program_keeps_the_promise() {
                     wish
                 };
                 let wishes: Vec<Wish> = choices.iter().map(&mut choose).collect();
-                subject.judge(&certify_wishes(program, &wishes, |_| true).unwrap().1, &mut tally);
+                subject.judge(&certify_wishes(program, &wishes, usize::MAX, |_| true).unwrap().1, &mut tally);
             }
         },
     );

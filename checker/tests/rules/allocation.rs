@@ -1,7 +1,7 @@
 //! Rules `cons`, `alloc` and `release`, on all heaps.
 
 use crate::harness::*;
-use pcc_analysis::certificate::{Step, Tag};
+use pcc_analysis::certificate::{Site, Step, Tag};
 
 #[test]
 fn a_zeroed_or_stale_field_makes_its_cell_stale() {
@@ -84,7 +84,30 @@ fn the_pool_is_never_removed() {
         it.sites.clear();
         it.cells.remove(0);
         let at = position_of_tag(it, 1) + 1;
-        it.steps[at] = Step::Bit(true);
+        it.steps[at] = Step::Site(Some(0));
+    });
+}
+
+#[test]
+fn statements_of_one_shape_may_share_a_site_that_is_not_single() {
+    let share = |marks: (bool, bool), site: u32| {
+        move |it: &mut pcc_analysis::certificate::Certificate| {
+            it.sites = vec![Site { shape: 1, marks: Some(marks) }];
+            it.cells.truncate(2);
+            let at = position_of_tag(it, 2) + 1;
+            it.steps[at] = Step::Site(Some(site));
+        }
+    };
+    let program = |first: &str, second: &str| case(&format!("print(1);\np := cons(1); {first}\n{second}")).all_fixed();
+    program("", "q := cons(1)").check_lie(share((false, false), 1));
+    program("// remove", "q := cons(1) // remove").check_lie(share((false, true), 1));
+    program("", "q := cons(1) // refused site-mismatch").check_lie(share((true, false), 1));
+    program("// remove", "q := cons(1) // refused site-mismatch").check_lie(share((false, true), 1));
+    program("", "q := cons(1, 1) // refused site-mismatch").check_lie(share((false, false), 1));
+    program("// refused malformed", "q := cons(1)").check_lie(|it| {
+        let at = position_of_tag(it, 1) + 1;
+        it.steps[at] = Step::Site(Some(2));
+        it.sites.fill(Site { shape: 1, marks: Some((false, false)) });
     });
 }
 

@@ -73,7 +73,7 @@ impl Case {
     }
 
     pub fn certificate(&self) -> Certificate {
-        certify_wishes(&self.program, &self.wishes, |_| self.tracks).unwrap().1
+        certify_wishes(&self.program, &self.wishes, usize::MAX, |_| self.tracks).unwrap().1
     }
 
     /// Checks the verdict on the best certificate for the plan.
@@ -109,7 +109,7 @@ impl Case {
 
     #[track_caller]
     pub fn check_altered(&self, alter: impl FnOnce(&mut Certificate)) {
-        let (plan, mut certificate) = certify_wishes(&self.program, &self.wishes, |_| self.tracks).unwrap();
+        let (plan, mut certificate) = certify_wishes(&self.program, &self.wishes, usize::MAX, |_| self.tracks).unwrap();
         alter(&mut certificate);
         let verdict = pcc_checker::derive(&self.program.encode(), &certificate.to_bytes());
         let refusal =

@@ -3,6 +3,7 @@
 use crate::domain::{Domain, Extent};
 use crate::graph::{Graph, NodeId};
 use crate::outline::Outline;
+use crate::plan::Plan;
 use crate::solution::Solution;
 use rustc_hash::FxHashSet;
 
@@ -26,6 +27,21 @@ impl<'a> Facts<'a> {
     /// The sites that an operand may point into.
     pub fn sites_of(self, operand: usize) -> impl Iterator<Item = usize> + 'a {
         self.domain.sites_of(self.solution.operands[operand].set)
+    }
+
+    /// For each site, whether the optimized program may have blocks of it.
+    pub fn kept_sites(self, plan: &Plan) -> Vec<bool> {
+        let sites = &self.domain.sites;
+        let mut is_kept: Vec<bool> = (0..sites.list.len()).map(|site| sites.is_permanent(site)).collect();
+        for statement in self.allocations().filter(|&statement| !plan.tag(statement).removes()) {
+            is_kept[sites.of_statement(statement)] = true;
+        }
+        is_kept
+    }
+
+    /// The allocations that are reached.
+    pub fn allocations(self) -> impl Iterator<Item = usize> + 'a {
+        (0..self.outline.len()).filter(move |&at| self.outline.allocates(at) && self.solution.is_reached(at))
     }
 
     /// Whether a write surely replaces what its one cell held.

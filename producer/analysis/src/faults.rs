@@ -64,14 +64,14 @@ const WIPE_DISTANCE: usize = 32;
 
 /// The removed stores of 0 that come just before the release of a block that the optimized program still has.
 pub fn wipes(facts: Facts<'_>, plan: &Plan) -> Vec<usize> {
-    let Facts { outline, domain, solution, .. } = facts;
+    let Facts { outline, solution, .. } = facts;
     let is_removed_zeroing = |&statement: &usize| {
         let is_store = matches!(outline.op(statement), Op::Store { .. } | Op::Fill { .. });
         is_store && plan.tag(statement).removes() && outline.as_int(outline.first_operand(statement) + 1) == Some(0)
     };
-    let is_kept = |site: &usize| domain.sites.list[*site].statement.is_none_or(|at| !plan.tag(at).removes());
+    let is_kept = facts.kept_sites(plan);
     let precedes_release = |&store: &usize| {
-        let written: Vec<usize> = facts.sites_of(outline.first_operand(store)).filter(is_kept).collect();
+        let written: Vec<usize> = facts.sites_of(outline.first_operand(store)).filter(|&site| is_kept[site]).collect();
         let mut later = (store + 1..outline.bodies[outline.procedure(store)].end).take(WIPE_DISTANCE);
         later.any(|statement| {
             matches!(outline.op(statement), Op::Dispose { .. } | Op::Free)

@@ -31,16 +31,18 @@ pub struct Wish {
 pub fn forge(program: &Program, removed: &[usize]) -> Result<Optimization, Refusal> {
     let mut wishes = vec![Wish { hold: true, ..Wish::default() }; program.stmts().count()];
     removed.iter().for_each(|&statement| wishes[statement].remove = true);
-    let (plan, certificate) = certify_wishes(program, &wishes, |_| true)?;
+    let (plan, certificate) = certify_wishes(program, &wishes, SET_SIZES[0], |_| true)?;
     Source::new(program)?.bundle(plan, &certificate.to_bytes())
 }
 
-/// The plan for one wish per statement, and its certificate, with the cells tracked that `tracks` picks.
+/// The plan for one wish per statement, and its certificate, with at most `set_size` addresses in a set and the
+/// cells tracked that `tracks` picks.
 ///
 /// What the checker cannot keep goes as well: unreachable code, and procedures that nothing kept calls.
 pub fn certify_wishes(
     program: &Program,
     wishes: &[Wish],
+    set_size: usize,
     tracks: impl Fn(u32) -> bool,
 ) -> Result<(Plan, Certificate), Refusal> {
     let (outline, layouts) = (Outline::new(program), Source::new(program)?.layouts);
@@ -48,7 +50,7 @@ pub fn certify_wishes(
     let may_fold = |statement: usize| wishes[statement].fold || surely_goes[statement];
     let solver = Solver { outline: &outline, layouts, may_fold: &may_fold };
     let too_costly = |TooCostly| Error::OutOfWork;
-    let (mut domain, coarse) = solver.coarse(&SET_SIZES).map_err(too_costly)?;
+    let (mut domain, coarse) = solver.coarse(&SET_SIZES.map(|size| size.min(set_size))).map_err(too_costly)?;
     let (tracking, _) = Tracking::choose(&outline, &domain, &coarse, tracks);
     let solution = solver.fine(&mut domain, &coarse, tracking).unwrap_or(coarse);
     let facts = Facts::new(&outline, &domain, &solution);

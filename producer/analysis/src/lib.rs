@@ -39,7 +39,7 @@ mod worklist;
 
 pub use faults::Fault;
 pub use forge::{Wish, certify_wishes, forge};
-pub use optimize::optimize;
+pub use optimize::{optimize, optimize_within};
 pub use plan::{Action, Plan};
 pub use rule::Rule;
 

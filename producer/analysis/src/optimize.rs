@@ -1,7 +1,6 @@
 //! Finds the best plan that the checker accepts, giving up precision where it would cost too much.
 
 use crate::certificate::certify;
-use crate::domain::Sites;
 use crate::facts::Facts;
 use crate::faults::{faults, wipes};
 use crate::graph::NodeId;
@@ -18,11 +17,17 @@ use pcc_ir::Program;
 /// Optimizes a linked program, by the paper's rules if it runs on the paper's heap. The checker has accepted the
 /// bundle. It fails only if the program is beyond the checker's limits even when left as it is.
 pub fn optimize(program: &Program) -> Result<Optimization, Refusal> {
+    optimize_within(program, SET_SIZES[0])
+}
+
+/// [`optimize`], with at most `set_size` addresses in a set. Tests use it to make small programs merge their sites.
+pub fn optimize_within(program: &Program, set_size: usize) -> Result<Optimization, Refusal> {
+    let set_sizes = SET_SIZES.map(|size| size.min(set_size));
     let (source, outline) = (Source::new(program)?, Outline::new(program));
     let may_fold = |_| !outline.is_paper();
     let solver = Solver { outline: &outline, layouts: source.layouts.clone(), may_fold: &may_fold };
     let mut notices = Vec::new();
-    for (set_sizes, tracks) in [(&SET_SIZES[..], true), (&SET_SIZES, false), (&SET_SIZES[1..], false), (&[1], false)] {
+    for (set_sizes, tracks) in [(&set_sizes[..], true), (&set_sizes, false), (&set_sizes[1..], false), (&[1], false)] {
         let notice = match attempt(&source, &solver, set_sizes, tracks) {
             Ok(mut optimization) => match verify(&optimization.bundle, &source.pin) {
                 Ok(_) => {
@@ -78,12 +83,9 @@ fn attempt(
             (facts, plan) = (sharpest, finer_plan);
         }
     }
-    let is_pooled =
-        |&statement: &usize| outline.allocates(statement) && domain.sites.of_statement(statement) == Sites::POOL;
-    match coarse.reached().filter(is_pooled).count() {
-        0 => {}
-        pooled => notices
-            .push(format!("{pooled} allocations meet in one pointer, or are too large, so they are not told apart")),
+    let is_merged = |&statement: &usize| domain.sites.list[domain.sites.of_statement(statement)].is_merged;
+    if let merged @ 1.. = facts.allocations().filter(is_merged).count() {
+        notices.push(format!("{merged} allocations are not all told apart, because too many meet in one pointer"));
     }
     let (faults, wipes, certificate) = (faults(sharpest), wipes(facts, &plan), certify(facts, &plan).to_bytes());
     Ok(Optimization { faults, wipes, notices, ..source.bundle(plan, &certificate).map_err(|_| TooCostly)? })

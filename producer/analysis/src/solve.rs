@@ -15,13 +15,13 @@ use std::rc::Rc;
 const SMALL_SET: usize = 16;
 
 /// Bounds on the addresses in one set, from the finest analysis to the coarsest. Sites that would make a set larger
-/// share the pool, so under the last all of them do.
+/// are merged, and under the last all of them share the pool.
 pub const SET_SIZES: [usize; 3] = [4096, SMALL_SET, 1];
 
-/// The paper's sites cannot be pooled.
+/// The paper's sites cannot be merged.
 const PAPER_SET_SIZES: [usize; 1] = [Limit::Addresses.max()];
 
-/// How often pooling may grow under one bound.
+/// How often more sites may be merged under one bound.
 const MAX_RESTARTS: usize = 3;
 
 pub struct Solver<'a> {
@@ -38,7 +38,7 @@ impl Solver<'_> {
         let mut graph = build(self.outline, &domain, &tracking, None)?;
         for &size in if self.outline.is_paper() { &PAPER_SET_SIZES } else { set_sizes } {
             if size == 1 {
-                (0..domain.sites.list.len()).for_each(|site| domain.sites.pool(site));
+                domain.sites.merge(&(0..domain.sites.list.len()).collect(), 0);
             }
             for _ in 0..=MAX_RESTARTS {
                 domain = Domain::new(domain.sites, size);
@@ -52,9 +52,8 @@ impl Solver<'_> {
                 if outcome.is_err() {
                     domain.sets.give_up_above(SMALL_SET);
                 }
-                let overflowed: Vec<usize> =
-                    domain.sets.overflowed.iter().flat_map(|&set| domain.sites_of(set)).collect();
-                overflowed.iter().for_each(|&site| domain.sites.pool(site));
+                let overflowed = domain.sets.overflowed.iter().flat_map(|&set| domain.sites_of(set)).collect();
+                domain.sites.merge(&overflowed, size.min(SMALL_SET) / 2);
                 (graph, tracking) = (solution.graph, solution.tracking);
                 if outcome.is_err() {
                     break;

@@ -1,7 +1,7 @@
 //! Certifies a plan: picks, from the solution and the marks, what the checker must be told.
 
 use super::{Cell, Certificate, Integers, Offset, Pointee, Signature, Site, Status, Step, Tag, Type};
-use crate::domain::{Address, Domain, Shape, Sites, Value};
+use crate::domain::{Address, Shape, Sites, Value};
 use crate::facts::Facts;
 use crate::graph::{Node, NodeId};
 use crate::plan::{Fate, Plan};
@@ -20,6 +20,7 @@ pub fn certify(facts: Facts<'_>, plan: &Plan) -> Certificate {
         site_numbers: vec![0; facts.domain.sites.list.len()],
         cell_numbers: vec![0; facts.domain.sites.cell_count()],
         set_numbers: FxHashMap::default(),
+        sites_allocated: 0,
         latest_target: 0,
     };
     let cells = certifier.declare_sites();
@@ -41,23 +42,27 @@ struct Certifier<'a> {
     site_numbers: Vec<u32>,
     cell_numbers: Vec<u32>,
     set_numbers: FxHashMap<Vec<Address>, u32>,
+    sites_allocated: u32,
     latest_target: u32,
 }
 
 impl Certifier<'_> {
     /// Gives the cells that the certificate has.
     fn declare_sites(&mut self) -> Vec<u32> {
-        let Facts { outline, domain: Domain { sites, .. }, solution, .. } = self.facts;
+        let (sites, is_kept) = (&self.facts.domain.sites, self.facts.kept_sites(self.plan));
         let mut cells: Vec<u32> = (0..sites.cells(Sites::POOL).end).collect();
-        let mut is_reached = vec![false; sites.list.len()];
-        for statement in solution.reached().filter(|&statement| outline.allocates(statement)) {
-            let site = sites.of_statement(statement);
-            is_reached[site..=site + usize::from(sites.is_paper)].fill(true);
+        let mut is_listed = vec![false; sites.list.len()];
+        let used = self.facts.allocations().map(|statement| sites.of_statement(statement));
+        let mut order: Vec<usize> = (used.flat_map(|site| site..=site + usize::from(sites.is_paper)))
+            .filter(|&site| site != Sites::POOL && !std::mem::replace(&mut is_listed[site], true))
+            .collect();
+        if sites.is_paper {
+            order.sort_unstable();
         }
-        for (number, index) in (1..).zip((1..sites.list.len()).filter(|&site| is_reached[site])) {
+        for (number, index) in (1..).zip(order) {
             let site = sites.list[index];
             let (Shape::Tuple(shape) | Shape::Layout(shape)) = site.shape;
-            let marks = site.statement.map(|statement| (site.is_single, self.plan.tag(statement).removes()));
+            let marks = (!sites.is_paper).then_some((site.is_single, !is_kept[index]));
             if !sites.is_paper || site.is_single {
                 self.certificate.sites.push(Site { shape, marks });
             }
@@ -99,8 +104,10 @@ impl Certifier<'_> {
         let Facts { solution, graph, .. } = self.facts;
         let tracking = &solution.tracking;
         let is_declared = |&cell: &u32| cell == 0 || self.cell_numbers[cell as usize] != 0;
+        let mut declared: Vec<u32> = tracking.shared.iter().copied().filter(is_declared).collect();
+        declared.sort_unstable_by_key(|&cell| self.cell_numbers[cell as usize]);
         let mut masks = [0; 4];
-        for (place, cell) in tracking.shared.iter().copied().filter(is_declared).enumerate() {
+        for (place, cell) in declared.into_iter().enumerate() {
             if tracking.touches[group] >> tracking.bit(cell) & 1 == 1 {
                 let entry = tracking.entry(graph, group, cell);
                 let is_read = self.staleness.reads[group] >> tracking.bit(cell) & 1 == 1;
@@ -166,7 +173,9 @@ impl Certifier<'_> {
         let Facts { outline, domain, solution, .. } = self.facts;
         let (op, decision) = (outline.op(statement), self.plan.decisions[statement]);
         if outline.allocates(statement) && !outline.is_paper() {
-            self.push(Step::Bit(domain.sites.of_statement(statement) == Sites::POOL));
+            let site = self.site_numbers[domain.sites.of_statement(statement)];
+            self.push(Step::Site((site <= self.sites_allocated).then_some(site)));
+            self.sites_allocated = self.sites_allocated.max(site);
         }
         if decision.tag == Tag::Zero {
             for operand in 0..outline.operands(statement).len() {

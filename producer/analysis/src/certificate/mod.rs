@@ -67,6 +67,8 @@ pub enum Step {
     Rule(Tag, Tag),
     /// A choice that the rule leaves open.
     Bit(bool),
+    /// An allocation's site: an earlier one, or else the next.
+    Site(Option<u32>),
     /// A local whose initial 0 is needed, as its distance from the one before.
     Zeroed(u32),
     /// A location, as its distance from the one before, and what a loop's invariant adds to its type.

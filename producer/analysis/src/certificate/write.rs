@@ -116,9 +116,10 @@ impl Writer<'_> {
                     self.defaults(&steps[index + 1..]);
                 }
                 Step::Bit(bit) => self.bit(bit),
-                Step::Zeroed(distance) => {
+                Step::Site(None) => self.bit(false),
+                Step::Site(Some(number)) | Step::Zeroed(number) => {
                     self.bit(true);
-                    self.number(distance.into());
+                    self.number(number.into());
                 }
                 Step::Invariant(distance, added) => {
                     self.bit(true);

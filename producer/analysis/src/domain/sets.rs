@@ -28,7 +28,7 @@ pub struct SetId(u32);
 impl SetId {
     pub const EMPTY: Self = Self(0);
     /// Absorbs every set that meets one with too many members. A result that has it is only good for choosing
-    /// what to pool.
+    /// what to merge.
     const OVERFLOW: Self = Self(1);
 }
 

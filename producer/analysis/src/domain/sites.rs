@@ -3,7 +3,7 @@
 use crate::outline::Outline;
 use pcc_format::layout::Layouts;
 use pcc_ir::Op;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -21,8 +21,10 @@ pub struct Site {
     pub first_cell: u32,
     pub shape: Shape,
     pub is_single: bool,
-    /// Its allocation. The pool and the paper's sites have many.
-    pub statement: Option<usize>,
+    /// It has taken in other sites' allocations.
+    pub is_merged: bool,
+    /// The site that took in its allocations, or itself.
+    successor: usize,
 }
 
 pub struct Sites {
@@ -34,6 +36,8 @@ pub struct Sites {
     /// Each allocation statement's site. On the paper's heap it is the first of a pair.
     of_statement: Vec<u32>,
     owners: Vec<u32>,
+    /// For each shape, the site that takes in others.
+    hosts: BTreeMap<Shape, usize>,
 }
 
 impl Sites {
@@ -48,8 +52,9 @@ impl Sites {
             is_single: vec![true; globals],
             of_statement: vec![Self::POOL as u32; outline.len()],
             owners: vec![Self::POOL as u32; globals],
+            hosts: BTreeMap::new(),
         };
-        sites.add(Shape::Layout(0), false, None);
+        sites.add(Shape::Layout(0), false);
         if outline.is_paper() {
             sites.add_the_papers(outline)
         } else {
@@ -62,8 +67,8 @@ impl Sites {
     fn add_the_papers(&mut self, outline: &Outline<'_>) {
         let shape = |op| if let Op::Cons { fields, .. } = op { Some(Shape::Tuple(fields as u16)) } else { None };
         for shape in (0..outline.len()).filter_map(|at| shape(outline.op(at))).collect::<BTreeSet<Shape>>() {
-            self.add(shape, true, None);
-            self.add(shape, false, None);
+            self.add(shape, true);
+            self.add(shape, false);
         }
         for statement in 0..outline.len() {
             if let Some(shape) = shape(outline.op(statement)) {
@@ -91,12 +96,12 @@ impl Sites {
                 let runs_once =
                     outline.procedure(statement) == outline.main() && outline.enclosing_loop(statement).is_none();
                 self.of_statement[statement] = self.list.len() as u32;
-                self.add(shape, runs_once && is_one_element, Some(statement));
+                self.add(shape, runs_once && is_one_element);
             }
         }
     }
 
-    fn add(&mut self, shape: Shape, is_single: bool, statement: Option<usize>) {
+    fn add(&mut self, shape: Shape, is_single: bool) {
         let first_cell = self.cell_count();
         let end = first_cell + self.cells_in(shape) as usize;
         self.is_single.resize(end, is_single);
@@ -107,14 +112,38 @@ impl Sites {
             }
         }
         self.owners.resize(end, self.list.len() as u32);
-        self.list.push(Site { first_cell: first_cell as u32, shape, is_single, statement });
+        self.list.push(Site {
+            first_cell: first_cell as u32,
+            shape,
+            is_single,
+            is_merged: self.list.is_empty(),
+            successor: self.list.len(),
+        });
     }
 
-    /// Sends a site's allocation to the pool. The site keeps its cells, so no cell's number changes.
-    pub fn pool(&mut self, site: usize) {
-        if let Some(statement) = self.list[site].statement {
-            self.of_statement[statement] = Self::POOL as u32;
+    /// Makes sites of one shape into one, which keeps their fields apart; or, if that would leave more than `most` or
+    /// change nothing, sends them all to the pool. No cell's number changes.
+    pub fn merge(&mut self, sites: &BTreeSet<usize>, most: usize) {
+        let sites: Vec<usize> = sites.iter().copied().filter(|&site| site != Self::POOL).collect();
+        let shapes = sites.iter().map(|&site| self.list[site].shape).collect::<BTreeSet<Shape>>().len();
+        let goes_by_shape = shapes < sites.len() && shapes <= most;
+        for site in sites {
+            let host =
+                if goes_by_shape { *self.hosts.entry(self.list[site].shape).or_insert(site) } else { Self::POOL };
+            self.list[site].successor = if host == site { site } else { self.current(host) };
+            (self.list[host].is_single, self.list[host].is_merged) = (false, true);
+            self.cells(host).for_each(|cell| self.is_single[cell as usize] = false);
         }
+    }
+
+    fn current(&self, site: usize) -> usize {
+        let successor = self.list[site].successor;
+        if successor == site { site } else { self.current(successor) }
+    }
+
+    /// Whether a site's blocks are in the optimized program whatever the plan.
+    pub fn is_permanent(&self, site: usize) -> bool {
+        site == Self::POOL || self.is_paper
     }
 
     pub fn cell_count(&self) -> usize {
@@ -122,7 +151,7 @@ impl Sites {
     }
 
     pub fn of_statement(&self, statement: usize) -> usize {
-        self.of_statement[statement] as usize
+        self.current(self.of_statement[statement] as usize)
     }
 
     /// The site of a cell that is no global.

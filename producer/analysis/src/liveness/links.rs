@@ -12,8 +12,10 @@ pub struct Links {
     pub roots: Vec<Need>,
     /// What a node that others add to needs. For an entry node, these are the calls that it comes from.
     pub of_node: Lists<Need>,
-    /// What stays with a statement: a construct's jumps, and an allocation's releases.
+    /// The jumps that stay with a construct.
     pub of_statement: Lists<Need>,
+    /// The releases that stay with any of a site's allocations.
+    pub of_site: Lists<Need>,
     pub calls: Lists<u32>,
     pub returns: Lists<u32>,
     /// Each lane of each `@copy`, with the cells that it reads.
@@ -25,6 +27,7 @@ struct Pairs {
     roots: Vec<Need>,
     of_node: Vec<(u32, Need)>,
     of_statement: Vec<(u32, Need)>,
+    of_site: Vec<(u32, Need)>,
     calls: Vec<(u32, u32)>,
     returns: Vec<(u32, u32)>,
     lanes: Vec<(usize, Vec<u32>)>,
@@ -41,6 +44,7 @@ impl Links {
         Self {
             of_node: Lists::new(facts.graph.nodes.len(), &pairs.of_node),
             of_statement: Lists::new(facts.outline.len(), &pairs.of_statement),
+            of_site: Lists::new(facts.domain.sites.list.len(), &pairs.of_site),
             calls: Lists::new(procedures, &pairs.calls),
             returns: Lists::new(procedures, &pairs.returns),
             roots: pairs.roots,
@@ -73,9 +77,8 @@ impl Pairs {
             Op::Store { volatile, .. } | Op::Fill { volatile } => volatile,
             Op::Print | Op::Putc | Op::PutError | Op::Getc(_) | Op::Assert | Op::Exit => true,
             Op::Dispose { .. } | Op::Free => {
-                let allocations = || facts.sites_of(first).map(|site| domain.sites.list[site].statement);
-                self.of_statement.extend(allocations().flatten().map(|at| (at as u32, Need::Effect(stays))));
-                allocations().any(|allocation| allocation.is_none())
+                self.of_site.extend(facts.sites_of(first).map(|site| (site as u32, Need::Effect(stays))));
+                facts.sites_of(first).any(|site| domain.sites.is_permanent(site))
             }
             Op::Break(_) | Op::Continue(_) => {
                 self.of_statement.push((outline.partner(statement) as u32, Need::Statement(stays)));

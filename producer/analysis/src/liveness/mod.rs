@@ -54,6 +54,7 @@ pub struct Liveness {
     keeps_result: Vec<bool>,
     procedure_stays: Vec<bool>,
     is_pinned: Vec<bool>,
+    site_stays: Vec<bool>,
 }
 
 impl Liveness {
@@ -70,6 +71,7 @@ impl Liveness {
             stays: vec![false; outline.len()],
             keeps_result: vec![false; outline.len()],
             procedure_stays: vec![false; outline.bodies.len()],
+            site_stays: vec![false; facts.domain.sites.list.len()],
             is_pinned: vec![false; outline.bodies.len()],
         };
         let mut search = Search { facts, links: &links, live, stack: links.roots.clone() };
@@ -251,6 +253,9 @@ impl Search<'_> {
             }
             Op::If if solution.only_way(statement).is_some() => {}
             _ => outline.operands(statement).for_each(|operand| self.uses(operand)),
+        }
+        if outline.allocates(statement) && raise(&mut self.live.site_stays[domain.sites.of_statement(statement)]) {
+            self.stack.extend_from_slice(&self.links.of_site[domain.sites.of_statement(statement)]);
         }
         if let Op::Load { .. } = outline.op(statement) {
             let sources = solution.sources(domain, statement, outline.first_operand(statement));
