@@ -1,0 +1,17 @@
+//! The input is a whilep file. It has located errors, or it prints back to the same pin and gets a sound bundle.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    let Ok(file) = pcc_ir::decode("fuzz.wp", data) else { return };
+    let sources = pcc_ir::Sources { files: vec![file] };
+    for paper in [false, true] {
+        match pcc_whilep::parse(&sources, &pcc_whilep::Options { paper, ..Default::default() }) {
+            Ok(program) => {
+                assert_eq!(pcc_fuzz::reparse(&program).pin(), program.pin());
+                pcc_fuzz::assert_produces(&program);
+            }
+            Err(errors) => pcc_fuzz::assert_located(&errors, &sources),
+        }
+    }
+});
