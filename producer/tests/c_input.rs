@@ -68,5 +68,5 @@ fn wrong_calls_are_not_source_errors() {
 #[test]
 fn deep_nesting_is_refused_without_overflowing_the_stack() {
     let deep = format!("int main(void) {{ return {}1{}; }}", "(".repeat(100_000), ")".repeat(100_000));
-    Scratch::with(&[("a.c", &deep), ("b.c", &deep)]).run("pcc-produce a.c b.c").exits(1).says("nests").says("b.c");
+    Scratch::with(&[("a.c", &deep), ("b.c", &deep)]).run("pcc-produce a.c b.c").exits(1).says("nested").says("b.c:1:");
 }
