@@ -49,6 +49,14 @@ pub struct Link {
     pub rest: Option<usize>,
     /// The number of source lines from here to the chain's end.
     pub length: usize,
+    /// Whether the chain ends at something other than an output or an effect.
+    pub is_weak: bool,
+}
+
+impl Link {
+    fn last(node: usize, because: Because, length: usize) -> Self {
+        Self { node, because, rest: None, length, is_weak: !matches!(because, Because::Effect | Because::Output(_)) }
+    }
 }
 
 /// Which of a statement's values is needed, besides the operands that steer it.
@@ -112,10 +120,6 @@ impl Needs {
         search.run();
         search.needs
     }
-
-    pub fn chain(&self, first: usize) -> impl Iterator<Item = Link> {
-        std::iter::successors(Some(self.links[first]), |link| link.rest.map(|rest| self.links[rest]))
-    }
 }
 
 impl Search<'_> {
@@ -139,7 +143,7 @@ impl Search<'_> {
         let (outline, facts) = (self.outline, self.facts);
         let end = outline.nodes.len() - 1;
         for &(location, output) in &facts.shown {
-            let link = self.record(Link { node: end, because: Because::Output(output), rest: None, length: 0 });
+            let link = self.record(Link::last(end, Because::Output(output), 0));
             self.read(location, link);
         }
         self.start_from(Because::Effect, |at| is_effect(outline.nodes[at].op));
@@ -154,7 +158,7 @@ impl Search<'_> {
         if self.program.heap == Heap::Paper {
             // Rule mut1 removes a store, and keeps its address live all the same.
             for at in (0..end).filter(|&at| matches!(outline.nodes[at].op, Op::Store { .. }) && !facts.stays(at)) {
-                let link = self.record(Link { node: at, because: Because::Rule, rest: None, length: 1 });
+                let link = self.record(Link::last(at, Because::Rule, 1));
                 self.read_operand(0, link);
             }
             self.drain();
@@ -196,7 +200,10 @@ impl Search<'_> {
         let next = rest.map(|rest| self.needs.links[rest]);
         let is_on_same_line = |next: Link| self.places[next.node] == self.places[node] && next.length > 0;
         let is_free = self.places[node] == Place::Library || next.is_some_and(is_on_same_line);
-        let link = Link { node, because, rest, length: next.map_or(0, |next| next.length) + usize::from(!is_free) };
+        let link = match next {
+            Some(next) => Link { node, because, rest, length: next.length + usize::from(!is_free), ..next },
+            None => Link::last(node, because, usize::from(!is_free)),
+        };
         if is_free { self.queue.push_front((link, part)) } else { self.queue.push_back((link, part)) }
     }
 

@@ -18,12 +18,8 @@ impl Subject<'_> {
     /// The first link of the shortest chain from a source statement, unless all of it goes.
     pub fn first_link(&self, statement: &Statement) -> Option<usize> {
         let needs = self.needs();
-        let is_weak = |&link: &usize| {
-            let ends_well = |link: Link| matches!(link.because, Because::Effect | Because::Output(_));
-            !needs.chain(link).any(ends_well)
-        };
         let links = statement.nodes.iter().rev().filter_map(|&node| needs.chains[node]);
-        links.min_by_key(|link| (is_weak(link), needs.links[*link].length))
+        links.min_by_key(|&link| (needs.links[link].is_weak, needs.links[link].length))
     }
 
     pub fn hops(&self, first: usize) -> impl Iterator<Item = Hop> {

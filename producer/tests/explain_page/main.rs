@@ -108,11 +108,15 @@ fn the_page_works_on_five_thousand_lines() {
     let Some(browser) = Browser::start() else { return };
     let step = |k| format!("p{k} := cons(sum, list);\nlist := p{k};\nx := [list];\nunused := x;\nsum := sum + x;\n");
     let text = format!("input sum; output sum;\nlist := nil;\n{}", (0..1000).map(step).collect::<String>());
-    let _page = open(&browser, "long.wp", &text, "#L3");
+    let page = open(&browser, "long.wp", &text, "#L3");
     assert_eq!(
         browser.eval("document.querySelector('#reason li:last-child').textContent"),
         "5002assigns the output sum"
     );
+    browser.open(&page.path("page.html"), "#L2502");
+    let top =
+        |pane: &str| browser.eval(&format!("document.querySelector('{pane} .selected').getBoundingClientRect().top"));
+    assert_eq!(top("#source"), top("#optimized"));
     browser.press(&[END, 'p']);
     assert_eq!(selected(&browser), "L5001");
     let is_in_sight = "(({x, y}) => document.elementFromPoint(x + 5, y + 5).closest('.row') === L5001)(L5001.getBoundingClientRect())";

@@ -152,6 +152,8 @@ window.addEventListener("hashchange", () => {
   select(indexOf(location.hash.slice(1)));
   source.focus({ preventScroll: true });
 });
+// The browser scrolls to the address's line only after this script has run.
+window.addEventListener("load", () => select(current));
 document.getElementById("theme").addEventListener("click", () => {
   const style = document.documentElement.style;
   const isDark = style.colorScheme ? style.colorScheme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
