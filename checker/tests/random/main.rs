@@ -4,6 +4,7 @@
 
 mod judge;
 mod lies;
+mod paper;
 mod programs;
 
 use fastrand::Rng;
@@ -70,6 +71,29 @@ fn every_produced_bundle_is_accepted_and_keeps_the_promise() {
 }
 
 #[test]
+fn on_the_papers_heap_each_statement_gets_the_rule_that_the_papers_systems_give() {
+    let mut seen = std::collections::BTreeSet::new();
+    for_each_program(
+        7,
+        3_000,
+        |generator| generator.program(),
+        |_, subject| {
+            let program = &subject.program;
+            if program.heap == Heap::Paper {
+                let plan = optimize_within(program, usize::MAX).unwrap().plan;
+                for (index, rule) in paper::rules(program).into_iter().enumerate().filter(|(_, rule)| !rule.is_empty())
+                {
+                    assert_eq!(plan.rule(index).name(), rule, "statement {index} of\n{}", subject.text);
+                    assert_eq!(plan.action(index) == Action::Removed, ["ass1", "lok1", "mut1"].contains(&rule));
+                    seen.insert(rule);
+                }
+            }
+        },
+    );
+    assert_eq!(seen.len(), 12, "{seen:?}");
+}
+
+#[test]
 fn every_accepted_random_plan_keeps_the_promise() {
     let mut tally = Tally::default();
     for_each_program(
@@ -100,6 +124,33 @@ fn every_accepted_random_plan_keeps_the_promise() {
     tally.assert_refusals(&["stale-operand", "stale-output", "stale-read", "effect-removed", "jump-removed"]);
     tally.assert_refusals(&["loop-removed", "call-removed", "leak", "paper-heap"]);
     assert_eq!(tally.tags.len(), 7, "some tag was never accepted");
+}
+
+#[test]
+fn the_producer_leaves_no_statement_that_the_checker_would_let_go() {
+    let mut tally = Tally::default();
+    for_each_program(
+        6,
+        450,
+        |generator| generator.program(),
+        |_, subject| {
+            let (program, honest) = (&subject.program, lies::honest_wishes(&subject.program));
+            let is_left = |&(index, stmt): &(usize, &pcc_ir::Stmt)| stmt.op.is_statement() && !honest[index].remove;
+            for (index, stmt) in program.stmts().enumerate().filter(is_left).filter(|_| program.heap != Heap::Paper) {
+                let mut wishes = honest.clone();
+                wishes[index].remove = true;
+                let certificate = certify_wishes(program, &wishes, usize::MAX, |_| true).unwrap().1;
+                let place = stmt.span.start as usize;
+                assert!(
+                    !subject.judge(&certificate, &mut tally),
+                    "{}<<{}",
+                    &subject.text[..place],
+                    &subject.text[place..]
+                );
+            }
+        },
+    );
+    tally.assert_refusals(&["stale-operand", "stale-output", "leak", "call-removed"]);
 }
 
 /// Each way to treat one statement.

@@ -57,7 +57,7 @@ pub fn certify_wishes(
     let goes = removals(&outline, wishes, |statement| solution.is_reached(statement));
     let plan = Plan::from_decisions(facts, |statement, fates| {
         let (wish, op) = (wishes[statement], outline.op(statement));
-        let holds = |operand: usize| wish.hold && solution.graph.can_hold[operand];
+        let holds = |operand: usize| wish.hold && solution.graph.can_hold(operand);
         // A loop that is known not to be entered cannot be said to stay.
         if goes[statement] || (op == Op::While && !solution.takes(statement, true)) {
             let is_held = !outline.allocates(statement) && outline.writes(statement).any(holds);

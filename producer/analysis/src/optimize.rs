@@ -12,7 +12,9 @@ use crate::source::Source;
 use crate::tracking::Tracking;
 use crate::{Optimization, TooCostly};
 use pcc_checker::{Refusal, verify};
-use pcc_ir::Program;
+use pcc_ir::{Heap, Program};
+
+const SMALL_PROGRAM: usize = 2_000;
 
 /// Optimizes a linked program, by the paper's rules if it runs on the paper's heap. The checker has accepted the
 /// bundle. It fails only if the program is beyond the checker's limits even when left as it is.
@@ -63,9 +65,14 @@ fn attempt(
     let mut plan = live.plan(Facts::new(outline, &domain, &coarse));
     let (mut fine, mut notices) = (None, Vec::new());
     if tracks {
-        // A cell that nothing needs has no store left to lose.
-        let (tracking, is_complete) =
-            Tracking::choose(outline, &domain, &coarse, |cell| live.needs(NodeId::of_cell(cell)));
+        // A cell that nothing needs has no store left to lose. Tracking it can only show more faults.
+        let seeks_faults = outline.program.heap != Heap::Bytes && outline.len() < SMALL_PROGRAM;
+        let is_needed = |cell| live.needs(NodeId::of_cell(cell));
+        let (mut tracking, mut is_complete) =
+            Tracking::choose(outline, &domain, &coarse, |cell| seeks_faults || is_needed(cell));
+        if seeks_faults && !is_complete {
+            (tracking, is_complete) = Tracking::choose(outline, &domain, &coarse, is_needed);
+        }
         if !is_complete {
             notices
                 .push("some cells have one type for the whole program, so overwritten stores to them may stay".into());

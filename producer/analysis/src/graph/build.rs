@@ -44,7 +44,7 @@ pub fn build(
         points: Vec::with_capacity(outline.len() + 1),
         interfaces: Vec::new(),
         entries: Vec::new(),
-        can_hold: earlier.map_or_else(|| candidates(outline), |earlier| earlier.graph.can_hold.clone()),
+        room_to_hold: earlier.map_or_else(|| candidates(outline), |earlier| earlier.graph.room_to_hold.clone()),
         end: NodeId::NOTHING,
         cells_at_end: Vec::new(),
         outputs: Vec::new(),

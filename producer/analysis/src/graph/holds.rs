@@ -3,12 +3,12 @@
 use super::build::Builder;
 use super::{Node, NodeId, Read, Way};
 use crate::outline::Outline;
-use pcc_ir::{Op, Var};
+use pcc_ir::{Heap, Op, Var};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 /// Well below the checker's limit, because every load is compared with each.
-const MAX_HELD: usize = 24;
+const MAX_HELD: u8 = 24;
 
 /// The units from `start` to `end` past where a variable points.
 #[derive(Clone, Copy)]
@@ -60,10 +60,10 @@ const fn clears(op: Op) -> bool {
     matches!(op, Op::Store { .. } | Op::Dispose { .. } | Op::Free)
 }
 
-/// The writes that are followed, in the text, by something that clears their path. Any choice would be sound; this
-/// one spares the graph the many writes that nothing overwrites.
-pub fn candidates(outline: &Outline<'_>) -> Vec<bool> {
-    let mut can_hold = vec![false; outline.operand_count()];
+/// For each write, how many others may be pending if it is to be held too; 0 if it is not worth holding. Any choice
+/// would be sound. The writes that are followed, in the text, by something that clears their path come first.
+pub fn candidates(outline: &Outline<'_>) -> Vec<u8> {
+    let mut room = vec![0; outline.operand_count()];
     let mut later: FxHashMap<Var, (usize, SmallVec<[Path; 2]>)> = FxHashMap::default();
     // Paths seen before the latest barrier are out of date.
     let (mut barrier, mut exit_follows) = (usize::MAX, false);
@@ -78,11 +78,17 @@ pub fn candidates(outline: &Outline<'_>) -> Vec<bool> {
             let clearing = later.get(&path.variable).filter(|&&(since, _)| since == barrier);
             let is_cleared = clearing.is_some_and(|(_, paths)| paths.iter().any(|later| later.covers(path)));
             let is_volatile = matches!(op, Op::Store { volatile: true, .. } | Op::Fill { volatile: true });
-            can_hold[write] = (is_cleared || exit_follows) && !is_volatile;
+            room[write] = match op {
+                _ if is_volatile => 0,
+                _ if is_cleared || exit_follows => MAX_HELD,
+                // A path also tells apart the cells of an `alloc`, which have no layout here to do so.
+                Op::Store { .. } if outline.program.heap == Heap::Cells => MAX_HELD / 2,
+                _ => 0,
+            };
         }
         if let Some(path) = Path::of(outline, statement, 0).filter(|_| clears(op)) {
             let (since, paths) = later.entry(path.variable).or_default();
-            if std::mem::replace(since, barrier) != barrier || paths.len() == 4 * MAX_HELD {
+            if std::mem::replace(since, barrier) != barrier || paths.len() == 4 * usize::from(MAX_HELD) {
                 paths.clear();
             }
             paths.push(path);
@@ -94,7 +100,7 @@ pub fn candidates(outline: &Outline<'_>) -> Vec<bool> {
             later.remove(&target);
         }
     }
-    can_hold
+    room
 }
 
 impl Builder<'_> {
@@ -108,10 +114,9 @@ impl Builder<'_> {
     }
 
     pub(super) fn hold(&mut self, statement: usize, write: usize) {
-        self.graph.can_hold[write] &= self.pending.len() < MAX_HELD;
-        if self.graph.can_hold[write]
-            && let Some(path) = Path::of(self.outline, statement, write - self.outline.first_operand(statement))
-        {
+        if self.pending.len() >= self.graph.room_to_hold[write].into() {
+            self.graph.room_to_hold[write] = 0;
+        } else if let Some(path) = Path::of(self.outline, statement, write - self.outline.first_operand(statement)) {
             let node = self.add(Node::Held(write as u32), &[]);
             self.pending.push(Pending { write: write as u32, path, node });
         }
@@ -141,12 +146,15 @@ impl Builder<'_> {
     /// Adds the current point's pending writes to those of the ways that `reach` stands for.
     pub(super) fn join_pending(&mut self, joined: &mut Vec<Pending>, reach: NodeId) {
         for &pending in &self.pending {
-            if joined.iter().all(|other| other.write != pending.write) {
-                self.graph.can_hold[pending.write as usize] &= joined.len() < MAX_HELD;
+            if joined.iter().any(|other| other.write == pending.write) {
+                continue;
+            }
+            if joined.len() < MAX_HELD.into() {
                 joined.push(Pending { node: NodeId::NOTHING, ..pending });
+            } else {
+                self.graph.room_to_hold[pending.write as usize] = 0;
             }
         }
-        joined.truncate(MAX_HELD);
         for other in joined {
             let here = self.pending.iter().find(|pending| pending.write == other.write);
             other.node = self.join(Way { value: other.node, reach }, here.map_or(NodeId::NOTHING, |here| here.node));

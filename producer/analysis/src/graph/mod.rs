@@ -168,12 +168,11 @@ pub struct Graph {
     pub interfaces: Vec<Interface>,
     /// For each group, its first [`Node::Entry`].
     pub entries: Vec<NodeId>,
-    /// Whether each write's staleness can be held against its path.
-    pub can_hold: Vec<bool>,
     /// Whether the main program reaches its end, and there each cell and each output.
     pub end: NodeId,
     pub cells_at_end: Vec<NodeId>,
     pub outputs: Vec<NodeId>,
+    room_to_hold: Vec<u8>,
     uses: Vec<NodeId>,
     reads: Vec<Read>,
 }
@@ -182,6 +181,11 @@ impl Graph {
     /// The node of each occurrence of a variable in an operand.
     pub fn uses(&self, outline: &Outline<'_>, operand: usize) -> &[NodeId] {
         &self.uses[outline.occurrences(operand..operand + 1)]
+    }
+
+    /// Whether a write's staleness can be held against its path.
+    pub fn can_hold(&self, write: usize) -> bool {
+        self.room_to_hold[write] > 0
     }
 
     /// Tracked cells come first, in rising order.

@@ -62,11 +62,8 @@ impl Liveness {
         let (links, outline) = (Links::new(facts), facts.outline);
         let live = Self {
             levels: vec![0; facts.graph.nodes.len()],
-            operands: facts
-                .graph
-                .can_hold
-                .iter()
-                .map(|can| Operand { is_exposed: !can, ..Operand::default() })
+            operands: (0..outline.operand_count())
+                .map(|at| Operand { is_exposed: !facts.graph.can_hold(at), ..Operand::default() })
                 .collect(),
             stays: vec![false; outline.len()],
             keeps_result: vec![false; outline.len()],
