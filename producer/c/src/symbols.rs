@@ -134,6 +134,9 @@ impl<'a> Symbols<'a> {
         if decl.alias.is_some() || decl.asm_label.is_some() || decl.register.is_some() {
             return Err(Diagnostic::new(symbol.span(), "aliases and `asm` names are not supported"));
         }
+        if decl.body.is_some() && decl.linkage == Linkage::None {
+            return Err(Diagnostic::new(symbol.span(), "a function inside a function is not supported"));
+        }
         if decl.linkage != Linkage::External {
             return Ok(());
         }

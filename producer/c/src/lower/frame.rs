@@ -23,7 +23,8 @@ pub struct Frame {
     /// The latest temporary, as long as only one reader will want it. That reader may take it over.
     scratch: Option<Var>,
     locals: Vec<String>,
-    labels: usize,
+    /// For each label, whether it has been given a place.
+    is_placed: Vec<bool>,
     /// What runs first: the allocation of the locals that live in memory.
     prologue: Vec<Node>,
     /// The blocks that end with the call.
@@ -69,11 +70,16 @@ impl Frame {
     }
 
     pub fn label(&mut self) -> Label {
-        self.labels += 1;
-        self.labels - 1
+        self.is_placed.push(false);
+        self.is_placed.len() - 1
+    }
+
+    pub fn is_placed(&self, label: Label) -> bool {
+        self.is_placed[label]
     }
 
     pub fn place_label(&mut self, label: Label) {
+        self.is_placed[label] = true;
         self.nodes.push(Node::Label(label, self.span));
     }
 
@@ -160,7 +166,7 @@ impl Frame {
         }
         let target = self.has_wild_jumps.then(|| self.variable("goto_target"));
         self.nodes.splice(..0, self.prologue);
-        let body = flow::structure(self.nodes, self.labels, target);
+        let body = flow::structure(self.nodes, self.is_placed.len(), target);
         Procedure { name: name.into(), parameters, locals: self.locals, body, span: self.definition }
     }
 

@@ -104,8 +104,17 @@ impl<'a> Lowering<'a> {
         for (&parameter, argument) in main.parameters().iter().zip(arguments) {
             self.bind(parameter, argument)?;
         }
-        self.statement(main.body())?;
+        self.body(main)?;
         if self.symbols.needs("atexit") { self.end_program(Scalar::int(0)) } else { Ok(()) }
+    }
+
+    fn body(&mut self, function: Symbol<'a>) -> Result<()> {
+        self.statement(function.body())?;
+        let mut labels = self.function.labels.values().chain(self.function.cases.values().map(|(label, _)| label));
+        if labels.all(|&label| self.frame.is_placed(label)) {
+            return Ok(());
+        }
+        Err(self.error("this function jumps into a statement expression, which is not supported"))
     }
 
     fn end_program(&mut self, status: Scalar) -> Result<()> {
@@ -122,7 +131,7 @@ impl<'a> Lowering<'a> {
         (self.unit, self.function) = (function.unit, Activation { exit: Exit::Return, ..Activation::default() });
         self.inlining.restart();
         let parameters = self.receive(function, &literals);
-        let parameters = parameters.and_then(|count| self.statement(function.body()).map(|()| count));
+        let parameters = parameters.and_then(|count| self.body(function).map(|()| count));
         let frame = replace(&mut self.frame, main_frame);
         Some(
             parameters
