@@ -59,18 +59,19 @@ impl Inst {
 #[rustfmt::skip]
 pub enum Code {
     // To `wide`, if the test of `a`, and of the register or constant `imm`, comes out as `variant`.
-    Jump, IfTrue, IfEq, IfEqK, IfLt, IfLtK, IfULt,
+    Jump, IfTrue, IfEq, IfEqK, IfLt, IfLtK, IfULt, IfULtK,
 
     Move, Int, Nil,
     // Between `a` and the global or slot `wide`.
     GetGlobal, SetGlobal, GetFar, SetFar,
 
     // Any operator, by its code.
-    Unary, Binary, FloatUnary, FloatBinary,
+    Unary, FloatUnary, FloatBinary,
     // The common ones.
     Not, I32, U32,
     Add, AddK, Sub, Mul, MulK, Div, DivK, Rem, RemK, UDiv, UDivK, URem, URemK,
     BitAnd, BitAndK, BitOr, BitOrK, BitXor, BitXorK, Shl, ShlK, Shr, ShrK, UShr, UShrK, And, Or,
+    ULt, ULtK, ULe,
     FAdd, FAddK, FSub, FMul, FMulK, FDiv,
     // An operator and the narrowing of its result.
     AddI32, AddI32K, SubI32, MulI32, MulI32K, ShlI32K,
@@ -99,7 +100,7 @@ pub enum Code {
 
 impl Code {
     pub fn is_jump(self) -> bool {
-        self <= Self::IfULt
+        self <= Self::IfULtK
     }
 }
 

@@ -140,6 +140,7 @@ impl Machine<'_> {
                 Code::IfLt => jump!(reg!(a).is_less(reg!(imm))),
                 Code::IfLtK => jump!(reg!(a).is_less(Word::int(inst.imm.into()))),
                 Code::IfULt => jump!(reg!(a).binary(Binary::ULt, reg!(imm)).bits != 0),
+                Code::IfULtK => jump!(reg!(a).binary(Binary::ULt, Word::int(inst.imm.into())).bits != 0),
 
                 Code::Move => reg!(a) = reg!(b),
                 Code::Int => reg!(a) = right!(k),
@@ -150,7 +151,6 @@ impl Machine<'_> {
                 Code::SetFar => frame[inst.wide()] = reg!(a),
 
                 Code::Unary => reg!(a) = any_unary(inst.variant, reg!(b)),
-                Code::Binary => reg!(a) = any_binary(inst.variant, reg!(b), reg!(c)),
                 Code::FloatUnary => reg!(a) = any_float_unary(inst.variant, reg!(b)),
                 Code::FloatBinary => reg!(a) = any_float_binary(inst.variant, reg!(b), reg!(c)),
                 Code::Not => reg!(a) = reg!(b).unary(Unary::Not),
@@ -183,6 +183,9 @@ impl Machine<'_> {
                 Code::UShrK => binary!(UShr, k),
                 Code::And => binary!(And, c),
                 Code::Or => binary!(Or, c),
+                Code::ULt => binary!(ULt, c),
+                Code::ULtK => binary!(ULt, k),
+                Code::ULe => binary!(ULe, c),
                 Code::FAdd => floating!(Add, c),
                 Code::FAddK => floating!(Add, k),
                 Code::FSub => floating!(Sub, c),
@@ -279,11 +282,6 @@ fn compare(accepted: u8, a: Word, b: Word) -> Word {
 #[inline(never)]
 fn any_unary(operator: u8, a: Word) -> Word {
     a.unary(Unary::ALL[usize::from(operator)])
-}
-
-#[inline(never)]
-fn any_binary(operator: u8, a: Word, b: Word) -> Word {
-    a.binary(Binary::ALL[usize::from(operator)], b)
 }
 
 #[inline(never)]

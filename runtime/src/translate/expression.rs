@@ -118,7 +118,8 @@ impl Translator {
             Binary::UShr => (Code::UShr, Some(Code::UShrK)),
             Binary::And => (Code::And, None),
             Binary::Or => (Code::Or, None),
-            Binary::ULt | Binary::ULe => (Code::Binary, None),
+            Binary::ULt => (Code::ULt, Some(Code::ULtK)),
+            Binary::ULe => (Code::ULe, None),
             Binary::Eq | Binary::Ne | Binary::Lt | Binary::Le | Binary::Gt | Binary::Ge => {
                 (Code::Compare, Some(Code::CompareK))
             }
@@ -130,7 +131,7 @@ impl Translator {
             Binary::Le => LESS | EQUAL,
             Binary::Gt => GREATER,
             Binary::Ge => GREATER | EQUAL,
-            _ => operator as u8,
+            _ => 0,
         };
         self.two_operands(Inst { variant, ..Inst::new(code) }, with_constant, left, right)
     }

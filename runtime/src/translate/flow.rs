@@ -5,7 +5,6 @@ use super::{Translator, push, reserve};
 use crate::inst::{Code, Inst, SCRATCH};
 use pcc_format::error::{Flaw, Result};
 use pcc_format::instruction::Op;
-use pcc_format::operator::Binary;
 
 /// A place in the code, and the number of statements before it.
 #[derive(Clone, Copy)]
@@ -186,7 +185,8 @@ fn fused_test(inst: Inst) -> Option<(Inst, bool)> {
         (Code::CompareK, EQUAL) => test(Code::IfEqK, inst.b, inst.constant(), negated),
         (Code::CompareK, LESS) => test(Code::IfLtK, inst.b, inst.constant(), negated),
         (Code::CompareK, GREATER) => test(Code::IfLtK, inst.b, inst.constant().checked_add(1)?, !negated),
-        (Code::Binary, _) if inst.variant == Binary::ULt as u8 => test(Code::IfULt, inst.b, inst.c.into(), false),
+        (Code::ULt, _) => test(Code::IfULt, inst.b, inst.c.into(), false),
+        (Code::ULtK, _) => test(Code::IfULtK, inst.b, inst.constant(), false),
         _ => None,
     }
 }
