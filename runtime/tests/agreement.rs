@@ -95,7 +95,7 @@ impl Generator {
         let (pointer, address, length) = (self.pick(&POINTERS), self.address(), self.pick(&[0, 1, 3, 8, 8, 9, 16]));
         let access = self.pick(&["@i8", "@u8", "@i16", "@u16", "@i32", "@u32", "@i64", "@ptr"]);
         let volatile = self.pick(&["", "", "volatile "]);
-        match self.rng.u8(..14) {
+        match self.rng.u8(..16) {
             0 | 1 => format!("a := {access}[{address}]; print(a)"),
             2 | 3 => format!("t := @ptr[{address}]; print(t - {pointer})"),
             4..7 => format!("{volatile}{access}[{address}] := {}", self.number()),
@@ -103,9 +103,20 @@ impl Generator {
             8 | 9 => format!("@copy({address}, {}, {length})", self.address()),
             10 => format!("{volatile}@fill({address}, {}, {length})", self.number()),
             11 => format!("@data({address}, @i16: -2, 515)"),
+            13 | 14 => self.overlapping_copy(pointer),
             12 => format!("b := @size({pointer}); @eputc(b)"),
             _ => format!("free({pointer}); {pointer} := alloc(48)"),
         }
+    }
+
+    /// Moves an address, whole or in pieces, within one block, and looks at one place afterwards.
+    fn overlapping_copy(&mut self, pointer: &str) -> String {
+        let [stored, loaded] = [(); 2].map(|()| 8 * self.rng.u8(..5));
+        let [to, from, length] = [(); 3].map(|()| self.pick(&[0, 3, 8, 8, 13, 16, 16, 24]));
+        format!(
+            "@ptr[{pointer} + {stored}] := h; @copy({pointer} + {to}, {pointer} + {from}, {length});
+             t := @ptr[{pointer} + {loaded}]; print(t = h)"
+        )
     }
 
     fn statement(&mut self, depth: u32) -> String {
