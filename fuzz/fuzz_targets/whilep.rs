@@ -1,4 +1,4 @@
-//! The input is a whilep file. It has located errors, or it prints back to the same pin and gets a sound bundle.
+//! The input is a whilep file. It has located errors, or it prints back to the same statements and gets a sound bundle.
 
 #![no_main]
 
@@ -8,14 +8,11 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     for paper in [false, true] {
         match pcc_whilep::parse(&sources, &pcc_whilep::Options { paper, ..Default::default() }) {
             Ok(program) => {
-                // The printer leaves out an empty procedure that nothing calls, as it stands for a removed one.
+                // The printer leaves out unnamed blocks, an empty `else`, and empty procedures that nothing calls.
                 let reparsed = pcc_fuzz::reparse(&program);
-                let nonempty =
-                    |program: &pcc_ir::Program| program.procedures.iter().filter(|p| !p.body.is_empty()).count();
-                assert_eq!(nonempty(&reparsed), nonempty(&program));
-                if reparsed.procedures.len() == program.procedures.len() {
-                    assert_eq!(reparsed.pin(), program.pin());
-                }
+                let parts = |program: &pcc_ir::Program| (program.procedures.len(), program.stmts().count());
+                assert_eq!(reparsed.statement_count(), program.statement_count());
+                assert!(parts(&reparsed) != parts(&program) || reparsed.pin() == program.pin());
                 pcc_fuzz::assert_produces(&program);
             }
             Err(errors) => pcc_fuzz::assert_located(&errors, &sources),
