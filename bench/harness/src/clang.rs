@@ -7,7 +7,9 @@ use std::fs::{self, File};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::Mutex;
 use std::time::Duration;
+use std::{iter, thread};
 
 const WASM: &str = "--target=wasm32-wasi";
 /// As small as the linker can make it: no names, no unused function, no padded integer.
@@ -52,6 +54,17 @@ impl Clang {
         Ok(Modules { linked: fs::read(linked)?, bare: fs::read(bare)? })
     }
 
+    /// Fills the cache on all cores, before anything is timed. A failure shows again when the module is asked for.
+    pub fn prepare_modules(&self, sources: Vec<&Path>) {
+        let pending = Mutex::new(sources);
+        let next = || pending.lock().ok()?.pop();
+        thread::scope(|scope| {
+            for _ in 0..thread::available_parallelism().map_or(1, usize::from) {
+                scope.spawn(|| iter::from_fn(next).for_each(|source| drop(self.modules(source))));
+            }
+        });
+    }
+
     /// What the program shows as native code. It is the reference where there is no module.
     pub fn native_output(&self, source: &Path, stdin: &str) -> Result<Output> {
         let executable = self.build(source, &["-O0", "-w"], "out")?;
@@ -68,7 +81,7 @@ impl Clang {
         (&self.version, flags, fs::read(input)?).hash(&mut key);
         let output = self.cache.join(format!("{:016x}.{ending}", key.finish()));
         if !output.exists() {
-            let partial = self.cache.join("partial");
+            let partial = output.with_extension("partial");
             succeed(Command::new(&self.program).args(flags).arg(input).arg("-o").arg(&partial))?;
             fs::rename(partial, &output)?;
         }

@@ -61,6 +61,9 @@ fn run(options: Options) -> Result<ExitCode> {
         patience: Duration::from_secs(if options.quick { 1 } else { 6 }),
         folder,
     };
+    eprintln!("Compiling the WebAssembly modules that are not cached.");
+    let fitting = workloads.iter().filter(|workload| workload.fits_webassembly());
+    bench.clang.prepare_modules(fitting.map(|workload| workload.source.as_path()).collect());
     let decoy = bench.decoy(&workload::decoy(&bench.folder)?)?;
     let (mut rows, mut failures) = (vec![], 0);
     for workload in workloads {

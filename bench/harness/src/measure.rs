@@ -17,7 +17,7 @@ use std::process::Command;
 use std::time::Duration;
 
 /// No command is waited for longer than this.
-const MAX_WAIT: Duration = Duration::from_secs(120);
+const MAX_WAIT: Duration = Duration::from_secs(180);
 /// clang is stopped once it has taken this many times as long as pcc-produce, which settles the target.
 const CLANG_HEAD_START: u32 = 11;
 const MIN_PRODUCER_RUNS: usize = 3;

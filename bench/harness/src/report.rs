@@ -28,8 +28,18 @@ pub fn markdown(rows: &[Row], verdicts: &[Verdict], clang: &str) -> String {
         ("Sizes", sizes(rows)),
     ];
     let shown = sections.iter().filter(|(_, text)| !text.is_empty());
-    let setting = format!("Measured on {}.\nPeers: {clang}, {}.\n", machine(), crate::wasm::VERSIONS);
+    let setting = format!("Measured on {}.\n{}Peers: {clang}, {}.\n", machine(), load_warning(), crate::wasm::VERSIONS);
     iter::once(setting).chain(shown.map(|(title, text)| format!("\n### {title}\n\n{text}"))).collect()
+}
+
+/// The benchmark keeps one core busy. More load than there are cores is other work, which distorts the times.
+fn load_warning() -> String {
+    let averages = fs::read_to_string("/proc/loadavg").unwrap_or_default();
+    let last_minute = averages.split(' ').next().and_then(|load| load.parse::<f64>().ok());
+    let cores = thread::available_parallelism().map_or(1, usize::from) as f64;
+    let warn =
+        |load| format!("**The machine was busy (load {load}), so the times and their growth are unreliable.**\n");
+    last_minute.filter(|&load| load > cores).map(warn).unwrap_or_default()
 }
 
 fn machine() -> String {

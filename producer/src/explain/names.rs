@@ -17,20 +17,30 @@ pub struct Names<'a> {
 
 impl<'a> Names<'a> {
     /// A block is named for the variable that first holds it and the line that allocates it, as `list@12`.
+    /// A `*` says that later statements share the site.
     pub fn new(program: &'a Program, outline: &Outline, facts: &Facts, places: &[Place]) -> Self {
         let printer = pcc_whilep::Names::new(program);
         let mut sites = vec![String::from("heap"); facts.sites.len()];
+        let mut statements = vec![0; sites.len()];
         let mut uses = HashMap::<String, usize>::default();
         for ((node, access), place) in outline.nodes.iter().zip(&facts.accesses).zip(places) {
-            if let (&[site @ (1..)], Some(target)) = (&access.sites[..], node.op.target()) {
-                let variable = printer.variable(node.procedure, target);
-                let name = match place {
-                    Place::Line { line, .. } => format!("{variable}@{line}"),
-                    Place::Library => format!("{variable}@lib"),
-                };
-                let count = uses.entry(name.clone()).or_default();
-                *count += 1;
-                sites[site] = if *count == 1 { name } else { format!("{name}#{count}") };
+            let Some(target) = node.op.target() else { continue };
+            for &site in access.sites.iter().filter(|&&site| site > 0) {
+                statements[site] += 1;
+                match statements[site] {
+                    1 => {
+                        let variable = printer.variable(node.procedure, target);
+                        let name = match place {
+                            Place::Line { line, .. } => format!("{variable}@{line}"),
+                            Place::Library => format!("{variable}@lib"),
+                        };
+                        let count = uses.entry(name.clone()).or_default();
+                        *count += 1;
+                        sites[site] = if *count == 1 { name } else { format!("{name}#{count}") };
+                    }
+                    2 => sites[site].push('*'),
+                    _ => {}
+                }
             }
         }
         let mut cells = Vec::new();
