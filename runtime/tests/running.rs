@@ -31,7 +31,8 @@ fn each_abort_names_its_cause() {
 
 #[test]
 fn an_ended_block_never_comes_back() {
-    let text = "old := cons(1); free(old); while i < 5000 do { p := cons(i); assert(old < p); if i % 3 then free(p); i := i + 1 }; x := [old]";
+    let text = "old := cons(1); free(old);
+        while i < 5000 do { p := cons(i); assert(old < p); if i % 3 then free(p); i := i + 1 }; x := [old]";
     assert!(matches!(run(text).outcome.status, Status::Abort { statement: 9, .. }));
 }
 
