@@ -6,6 +6,13 @@ use rucc_lex::{Keyword, Punct, Token, TokenKind, Tokens};
 /// `#include`s of one unit, and their bytes.
 pub const INCLUDES: usize = 100_000;
 pub const INCLUDED_BYTES: usize = 256 << 20;
+/// Headers inside each other, as rucc has it.
+pub const INCLUDE_DEPTH: usize = 200;
+/// The tokens that the macros and `#include`s of one unit may make, and how many more for each token of its files.
+pub const EXPANDED_TOKENS: usize = 1 << 22;
+pub const EXPANSION_PER_TOKEN: usize = 32;
+/// Typedefs that each name the one before. rucc walks the whole chain at each use.
+const TYPEDEF_CHAIN: usize = 500;
 /// Open parentheses before macros are expanded.
 const OPEN_PARENTHESES: usize = 2_000;
 /// Bytes of an `#if` line.
@@ -130,6 +137,35 @@ pub fn check_tokens(tokens: &Tokens) -> Option<Diagnostic> {
             return Some(Diagnostic::error(message, token.span));
         }
         previous = token.kind;
+    }
+    None
+}
+
+/// Follows typedefs by their words alone: each new name in one is a link further than the known names before it.
+pub fn check_typedefs(tokens: &Tokens) -> Option<Diagnostic> {
+    let mut links = rucc_base::hash::Map::default();
+    // The open braces, and for each open typedef those outside it and its longest chain.
+    let (mut braces, mut typedefs) = (0usize, Vec::<(usize, usize)>::new());
+    for (previous, token) in tokens.tokens.iter().take(1).chain(&tokens.tokens).zip(&tokens.tokens) {
+        match (token.kind, typedefs.last_mut().filter(|typedef| typedef.0 == braces)) {
+            (TokenKind::Keyword(Keyword::Typedef), None) => typedefs.push((braces, 0)),
+            (TokenKind::Punct(Punct::LBrace), _) => braces += 1,
+            (TokenKind::Punct(Punct::RBrace), _) => braces = braces.saturating_sub(1),
+            (TokenKind::Punct(Punct::Semi), Some(_)) => _ = typedefs.pop(),
+            (TokenKind::Ident, Some((_, chain)))
+                if !matches!(previous.keyword(), Some(Keyword::Struct | Keyword::Union | Keyword::Enum)) =>
+            {
+                match links.get(&token.value) {
+                    Some(&known) => *chain = (*chain).max(known),
+                    None if *chain < TYPEDEF_CHAIN => _ = links.insert(token.value, *chain + 1),
+                    None => {
+                        let message = format!("this typedef ends a chain of more than {TYPEDEF_CHAIN} typedefs");
+                        return Some(Diagnostic::error(message, token.span));
+                    }
+                }
+            }
+            _ => {}
+        }
     }
     None
 }

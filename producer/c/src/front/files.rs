@@ -137,29 +137,38 @@ impl Files {
         self.store().indices.get(&path_key(Path::new(name))).copied()
     }
 
-    /// Ends a unit, and says why one of its headers was not read.
-    pub fn take_refusal(&self) -> Option<Refusal> {
-        let mut store = self.store();
-        (store.includes, store.included_bytes) = (0, 0);
-        store.refusal.take()
-    }
-}
-
-impl FileSystem for Files {
-    fn read(&self, path: &Path) -> io::Result<SourceBytes> {
+    /// The index of the header at `path`, which counts as included once more.
+    pub fn header(&self, path: &Path) -> io::Result<u32> {
         let mut store = self.store();
         // A later folder must not supply a file in place of the one refused.
         if store.refusal.is_some() {
             return Err(io::ErrorKind::InvalidData.into());
         }
         let index = store.include(path)?;
-        let bytes = store.bytes[&index].clone();
         store.includes += 1;
-        store.included_bytes += bytes.len();
+        store.included_bytes += store.bytes[&index].len();
         if store.includes > bounds::INCLUDES || store.included_bytes > bounds::INCLUDED_BYTES {
             return Err(store.refuse("too much is included: does a header include itself?".into(), None));
         }
-        Ok(bytes)
+        Ok(index)
+    }
+
+    /// Says why a header was not read.
+    pub fn take_refusal(&self) -> Option<Refusal> {
+        self.store().refusal.take()
+    }
+
+    /// Ends a pass over a unit.
+    pub fn restart(&self) {
+        let mut store = self.store();
+        (store.includes, store.included_bytes, store.refusal) = (0, 0, None);
+    }
+}
+
+impl FileSystem for Files {
+    fn read(&self, path: &Path) -> io::Result<SourceBytes> {
+        let index = self.header(path)?;
+        Ok(self.store().bytes[&index].clone())
     }
 
     fn identity(&self, path: &Path) -> PathBuf {

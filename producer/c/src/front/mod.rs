@@ -4,6 +4,7 @@ mod bounds;
 mod deep_loops;
 mod files;
 mod overrides;
+mod rehearsal;
 mod splices;
 mod typing;
 
@@ -177,18 +178,20 @@ impl Front {
         let mut search = SearchPath::new();
         dirs.iter().for_each(|dir| search.push_bracket(dir));
         search.push_system(files::BUILTIN_DIR);
-        let mut preprocessor = Preprocessor::new();
-        for (spelling, builtin) in Builtin::ALL {
-            // A pin must not depend on the folder that a file is in.
-            let builtin =
-                if matches!(builtin, Builtin::File | Builtin::BaseFile) { Builtin::FileName } else { builtin };
-            preprocessor.macros_mut().define_builtin(names.intern(spelling), builtin, rucc_diag::Span::new(0, 0));
+        let units = [preludes, &[file]].concat();
+        // The library has no prelude, and its size is known.
+        if !preludes.is_empty() {
+            let rehearsed = rehearsal::rehearse(&units, &self.files, &search, names);
+            // The real run counts its `#include`s afresh.
+            self.files.restart();
+            rehearsed.map_err(|error| vec![error])?;
         }
+        let mut preprocessor = preprocessor(names);
         let mut map = SourceMap::new();
         let mut context = rucc_pp::Context::new(names, &mut map, &self.files, &search);
-        context.lex = rucc_lex::Options::for_dialect(DIALECT, true, false);
+        context.lex = lexing();
         let mut tokens = Vec::new();
-        for &index in preludes.iter().chain([&file]) {
+        for index in units {
             let (name, bytes) = self.files.contents(index);
             let too_large = |_| vec![Diagnostic::new(Span { file, start: 0, end: 0 }, "the file is too large")];
             let id = context.sources.add_shared(name, bytes, None).map_err(too_large)?;
@@ -197,6 +200,7 @@ impl Front {
         let place = |read: &rucc_diag::SourceFile| Some((read.start, read.len(), self.files.index(&read.name)?));
         let places = Places { files: map.files().iter().filter_map(place).collect(), main_file: file };
         let refused_header = self.files.take_refusal();
+        self.files.restart();
         places.check(preprocessor.diagnostics()).map_err(|mut errors| {
             if let Some((cause, place)) = refused_header {
                 errors = vec![Diagnostic::new(place.unwrap_or(errors[0].span), cause)];
@@ -221,7 +225,7 @@ impl Front {
         let (mut converted, mut diagnostics) =
             rucc_lex::convert(&tokens, &rucc_lex::Convert { keywords, interner, target, std, gnu, pedantic });
         drop(tokens);
-        diagnostics.extend(bounds::check_tokens(&converted));
+        diagnostics.extend(bounds::check_tokens(&converted).or_else(|| bounds::check_typedefs(&converted)));
         places.check(&diagnostics)?;
         deep_loops::fold(&mut converted);
         let markers = overrides::add_markers(&mut converted);
@@ -237,6 +241,20 @@ impl Front {
         places.check(&checked.diagnostics)?;
         Ok((checked, markers))
     }
+}
+
+fn lexing() -> rucc_lex::Options {
+    rucc_lex::Options::for_dialect(DIALECT, true, false)
+}
+
+fn preprocessor(names: &mut Interner) -> Preprocessor {
+    let mut preprocessor = Preprocessor::new();
+    for (spelling, builtin) in Builtin::ALL {
+        // A pin must not depend on the folder that a file is in.
+        let builtin = if matches!(builtin, Builtin::File | Builtin::BaseFile) { Builtin::FileName } else { builtin };
+        preprocessor.macros_mut().define_builtin(names.intern(spelling), builtin, rucc_diag::Span::new(0, 0));
+    }
+    preprocessor
 }
 
 fn misspelling(token: &PpToken, names: &Interner) -> Option<String> {
