@@ -42,7 +42,7 @@ impl Pass<'_> {
                 return self.apply_two(|pass, a, b| Ok(Type::ANY.with_set(pass.moved(a.set, b, false, stride)?)));
             }
         };
-        Ok(self.budget.push(&mut self.operands, operand)?)
+        self.budget.push(&mut self.operands, operand)
     }
 
     #[cfg_attr(not(target_os = "none"), inline(always))]

@@ -140,7 +140,7 @@ impl<'a> Pass<'a> {
                 skip_to_op(&mut code)?;
             }
         }
-        Ok(code.finish()?)
+        code.finish()
     }
 
     fn run(&mut self, mut observe: impl FnMut(&Self)) -> Result<()> {
@@ -165,7 +165,7 @@ impl<'a> Pass<'a> {
         let are_sites_used = self.sites.iter().skip(1).all(|site| site.is_used);
         Flaw::UnusedEntry.unless(self.defaults_left == 0 && are_sites_used && self.are_procedures_called())?;
         self.bits.finish()?;
-        Ok(code.finish()?)
+        code.finish()
     }
 
     #[cfg_attr(not(target_os = "none"), inline(always))]
@@ -239,5 +239,5 @@ impl<'a> Pass<'a> {
 #[cfg_attr(not(target_os = "none"), inline(always))]
 fn skip_to_op(code: &mut Code<'_>) -> Result<Op> {
     while code.term()?.is_some() {}
-    Ok(code.op()?)
+    code.op()
 }

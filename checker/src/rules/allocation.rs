@@ -34,7 +34,7 @@ impl Pass<'_> {
             self.initialize(path, if removed || is_held { value.with_mark(Mark::Fresh) } else { value })?;
             is_changed |= is_zeroed;
         }
-        Ok(Flaw::UnusedEntry.unless(is_changed == (tag == Tag::Zero))?)
+        Flaw::UnusedEntry.unless(is_changed == (tag == Tag::Zero))
     }
 
     /// Rule `alloc`: kept, the size is fresh; removed, the target is stale.

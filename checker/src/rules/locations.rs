@@ -73,12 +73,13 @@ impl Pass<'_> {
         if self.program.heap == Heap::Paper { Type::ANY.with_set(value.set).with_mark(value.mark) } else { value }
     }
 
-    /// A fixed cell's type must cover the value; any other cell's type takes it in.
+    /// A fixed cell's type must cover the value; any other cell's type takes it in. A write that is no store counts
+    /// as `removed`.
     pub fn write_cell(&mut self, location: u32, value: Type, write: Write, removed: bool) -> Result<()> {
         let (class, old, value) = (self.cell(location)?.class, self.state.get(location)?, self.as_stored(value));
         if class == Class::Fixed {
             // Without this store the cell would be stale, so no call that makes it can be removed.
-            self.is_removable &= removed || write == Write::Widen || old.mark == Mark::Stale;
+            self.is_removable &= removed || old.mark == Mark::Stale;
             return Broken::CellType.unless(value.is_within(old, &mut self.addresses)?);
         }
         let bit = self.touch(class)?;

@@ -157,7 +157,7 @@ impl Pass<'_> {
         self.effects.touches |= callee.touches;
         self.effects.writes |= callee.writes;
         self.effects.stores |= callee.stores;
-        for bit in bits(callee.touches | callee.reads | callee.writes) {
+        for bit in bits(callee.touches) {
             let has = |mask: u64| mask >> bit & 1 == 1;
             let before = self.shared_within_type(bit)?.mark;
             if !removed && has(callee.reads) && before != Mark::Fresh {

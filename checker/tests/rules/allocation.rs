@@ -20,6 +20,14 @@ fn a_zeroed_or_stale_field_makes_its_cell_stale() {
 }
 
 #[test]
+fn a_fixed_cell_that_is_fresh_takes_no_zeroed_or_stale_field() {
+    for cons in ["p := cons(a) // zero 0,", "p := cons(x) //"] {
+        let text = format!("input a; print(1);\nx := a; // remove\n{cons} refused cell-type");
+        case(&text).all_fixed().check_lie(|it| wide(it, 1).is_stale = false);
+    }
+}
+
+#[test]
 fn zeroing_must_change_something() {
     let text = "output y;\np := cons(1, 0); // zero 0, refused malformed\ny := [p + 1]";
     case(text).check_lie(|it| {

@@ -76,10 +76,19 @@ impl Case {
         certify_wishes(&self.program, &self.wishes, usize::MAX, |_| self.tracks).unwrap().1
     }
 
-    /// Checks the verdict on the best certificate for the plan.
+    /// Checks the verdict on the best certificate for the plan. If that is a refusal, it must not rest on the
+    /// certificate owning up to a stale cell.
     #[track_caller]
     pub fn check(&self) {
         self.check_altered(|_| ());
+        let truth = self.certificate();
+        let is_stale = |&cell: &usize| matches!(truth.cells[cell], Cell::Fixed(Type { is_stale: true, .. }));
+        for cell in (0..truth.cells.len()).filter(is_stale).filter(|_| self.text.contains("refused")) {
+            let mut lie = truth.clone();
+            wide(&mut lie, cell).is_stale = false;
+            let verdict = pcc_checker::derive(&self.program.encode(), &lie.to_bytes());
+            assert!(verdict.is_err(), "accepted with cell {cell} declared fresh:\n{}", self.text);
+        }
     }
 
     /// The best certificate is accepted, and the verdict in the text is the one on what `lie` makes of it.

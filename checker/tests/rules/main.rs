@@ -9,3 +9,4 @@ mod layouts;
 mod memory;
 mod paths;
 mod procedures;
+mod refusals;

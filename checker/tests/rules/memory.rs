@@ -253,6 +253,37 @@ fn a_copy_moves_staleness_field_by_field() {
 }
 
 #[test]
+fn a_copy_takes_in_every_source_and_mixes_fields_that_do_not_lie_alike() {
+    for (source, copy, load) in [
+        ("second", "s := first; if a then s := second; @copy(q, s, 8)", "q + 4"),
+        ("first", "s := first; if a then s := second; @copy(q, s, 8)", "q + 4"),
+        ("first", "@copy(other, first, 8)", "other + 6"),
+        ("first", "@copy(q + a, first + a, 4)", "q"),
+    ] {
+        case(&format!(
+            "@bytes; @layout 1 (4, 4); @layout 2 (4, 2, 2); input a;
+             first := alloc(8) @layout 1; second := alloc(8) @layout 1;
+             q := alloc(8) @layout 1; other := alloc(8) @layout 2;
+             @i32[{source} + 4] := 1;   // remove
+             {copy};
+             x := @i8[{load}];          // refused stale-read
+             print(x)"
+        ))
+        .check();
+    }
+}
+
+#[test]
+fn a_copy_that_is_removed_changes_only_its_target() {
+    case(
+        "@bytes; @layout 1 (4, 4); p := alloc(8) @layout 1; q := alloc(8) @layout 1;
+         @copy(q, p, 8);    // remove
+         x := @i64[p]; print(x)",
+    )
+    .check();
+}
+
+#[test]
 fn a_copy_has_fresh_operands_or_leaves_its_cells_stale() {
     let head = "@bytes; p := alloc(8); q := alloc(8);";
     case(&format!("{head}\n@copy(q, p, 8); // remove\nx := @i8[p]; print(x)")).check();

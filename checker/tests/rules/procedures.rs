@@ -3,6 +3,9 @@
 use crate::harness::*;
 use pcc_analysis::certificate::{Cell, Certificate, Signature, Status, Step, Tag};
 
+/// Takes the first bit of the masks, so that the cell under test has another.
+const FIRST_SHARED: &str = "global first; proc pad() { first := 1 } pad();";
+
 #[test]
 fn a_zeroed_or_stale_argument_is_a_stale_parameter() {
     case("input a; proc f(u, v) { print(u) }\nf(a, a + 1) // zero 1").check();
@@ -85,7 +88,7 @@ fn a_call_stays_if_the_callee_stores_to_a_fixed_cell_that_is_fresh() {
 fn a_removed_call_leaves_stale_what_it_stores_to() {
     let program = |body: &str, verdict: &str| {
         format!(
-            "global g; proc inner() {{ {body} }} proc outer() {{ inner() }} outer(); g := 2;
+            "{FIRST_SHARED} global g; proc inner() {{ {body} }} proc outer() {{ inner() }} outer(); g := 2;
                  outer();       // remove
                  print(g)       {verdict}"
         )
@@ -112,7 +115,7 @@ fn a_removed_call_leaves_stale_what_it_stores_to() {
 fn what_the_callee_reads_is_fresh_at_the_call() {
     let program = |body: &str, verdict: &str| {
         format!(
-            "input a; global g, h; proc inner(p) {{\n{body}\n}} proc outer(p) {{ inner(p) }} p := cons(0);
+            "{FIRST_SHARED} input a; global g, h; proc inner(p) {{\n{body}\n}} proc outer(p) {{ inner(p) }} p := cons(0);
                  g := a;        // remove
                  [p] := a;      // remove
                  outer(p);      {verdict}
@@ -142,7 +145,7 @@ fn what_the_callee_reads_is_fresh_at_the_call() {
 fn a_cell_is_fresh_after_a_call_only_if_every_way_overwrites_it() {
     let program = |body: &str, verdict: &str| {
         format!(
-            "input a; global g; proc inner(n) {{\n{body}\n}} proc outer(n) {{ inner(n) }}
+            "{FIRST_SHARED} input a; global g; proc inner(n) {{\n{body}\n}} proc outer(n) {{ inner(n) }}
                  g := a;        // remove
                  outer(a);
                  print(g)       {verdict}"
@@ -178,6 +181,19 @@ fn a_shared_cell_is_within_its_type_at_calls_and_returns() {
             print(1)",
     )
     .check();
+}
+
+#[test]
+fn a_callee_that_only_folds_on_a_shared_cell_still_relies_on_its_type() {
+    case("global g; proc f() {\nif g then // fold\nprint(1) } g := 0; f();\ng := 1; f() // refused cell-type")
+        .check_as_if("g := 1", "g := 0");
+}
+
+#[test]
+fn a_call_goes_although_the_callee_has_a_held_store_to_a_fixed_fresh_cell() {
+    case("proc f() {\np := alloc(1); // remove\n[p] := 1; // hold\nfree(p) // remove\n} f(); print(1);\nf() // remove")
+        .all_fixed()
+        .check();
 }
 
 #[test]
@@ -231,6 +247,7 @@ fn a_procedure_is_kept_only_for_a_kept_call() {
 #[test]
 fn what_follows_a_call_that_never_returns_is_unreachable() {
     case("global g; proc f() {\nwhile 1 do // fold\nprint(1) } g := f(); print(2)").all_fixed().check();
+    case("global g; proc f() { assert(0) // fold\n}\ng := f() // drop").all_fixed().check();
 }
 
 #[test]

@@ -52,7 +52,7 @@ fn fault(facts: Facts<'_>, statement: usize) -> Option<&'static str> {
         }
         Op::Putc if !operand.may_be_int() => "its operand is never an integer",
         // C's `abort` and failed `assert`s are lowered to a literal one.
-        Op::Assert if !operand.may_be(true) && !(is_c && outline.as_int(first).is_some()) => {
+        Op::Assert if !operand.may_be(true) && (!is_c || outline.as_int(first).is_none()) => {
             "its condition is never true"
         }
         _ => return None,
