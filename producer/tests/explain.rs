@@ -256,6 +256,16 @@ fn a_rejection_at_a_loops_head_points_into_its_body() {
 }
 
 #[test]
+fn a_rejection_inside_the_library_names_the_calls_that_lead_there() {
+    let text = "#include <stdio.h>\nint main(void) {\nint c = getchar();\nc *= 2;\nprintf(\"%d\", c);\n}";
+    let scratch = Scratch::with(&[("a.c", text)]);
+    scratch.run("pcc-produce forge a.c --remove 4 -o forged.pcc").exits(0);
+    let shown = scratch.run("pcc-produce explain a.c --bundle forged.pcc").exits(1).stdout;
+    assert_has(&shown, "Checking stops in the library's");
+    assert_has(&shown, "these calls:\n    5 | printf(");
+}
+
+#[test]
 fn wrong_calls_name_their_cause_and_lose_nothing() {
     let scratch = Scratch::with(&[("a.wp", MOTIVATING)]);
     scratch.run("pcc-produce explain a.wp --line 99").exits(2).says("there is no line 99: a.wp has 8");

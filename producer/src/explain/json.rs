@@ -32,7 +32,7 @@ pub fn statements(subject: &Subject, only: Option<Place>) -> Value {
 pub fn bundle(subject: &Subject, path: &Path, rejection: Option<&Rejection>) -> Value {
     let (file, pin) = (path.to_string_lossy(), subject.optimization.pin.to_string());
     let mut object = json!({"file": file, "verdict": rejection.map_or("accepted", Rejection::word), "pin": pin});
-    if let Some(Rejection { refusal, scene, suspects, .. }) = rejection {
+    if let Some(Rejection { refusal, scene, suspects, callers, .. }) = rejection {
         let at = |node: usize| match subject.source.places[node] {
             Place::Library => Value::Null,
             Place::Line { .. } => position(subject, subject.outline.nodes[node].span),
@@ -40,7 +40,8 @@ pub fn bundle(subject: &Subject, path: &Path, rejection: Option<&Rejection>) -> 
         object["code"] = refusal.code().into();
         object["reason"] = refusal.to_string().into();
         object["at"] = if let Scene::At(node) | Scene::EndOf(node) = *scene { at(node) } else { Value::Null };
-        object["needed"] = suspects.iter().map(|&node| at(node)).filter(|place| !place.is_null()).collect();
+        object["needed"] = suspects.iter().map(|&node| at(node)).collect();
+        object["callers"] = callers.iter().map(|&node| at(node)).collect();
     }
     object
 }

@@ -1,5 +1,6 @@
 //! Turns the checker's verdict on a bundle into source lines.
 
+use super::live::Index;
 use super::outline::Moment;
 use super::source::Place;
 use super::subject::Subject;
@@ -8,9 +9,11 @@ use pcc_checker::{Refusal, verify};
 use pcc_format::bundle::Bundle;
 use pcc_format::certificate::Tag;
 use pcc_ir::{Op, Var};
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{Result, Write};
 
 const MAX_SUSPECTS_SHOWN: usize = 3;
+const MAX_CALLERS_SHOWN: usize = 10;
 
 pub struct Rejection {
     pub refusal: Refusal,
@@ -19,6 +22,8 @@ pub struct Rejection {
     pub stale: Vec<Var>,
     /// What the bundle removes or zeroes although it is needed: the latest first, and one node for each line.
     pub suspects: Vec<usize>,
+    /// If there is no suspect, the user's calls that lead to the scene, one for each line. Callees are checked first.
+    pub callers: Vec<usize>,
 }
 
 /// Where checking stops.
@@ -54,10 +59,31 @@ impl Subject<'_> {
         if let (Scene::At(node), true) = (scene, refusal.code().ends_with("-removed")) {
             suspects.push(node);
         }
-        suspects.retain(|&node| self.needs().chains[node].is_some());
+        suspects.retain(|&node| self.source.places[node] != Place::Library && self.needs().chains[node].is_some());
         suspects.reverse();
         suspects.dedup_by_key(|node| self.source.places[*node]);
-        Some(Rejection { refusal, scene, stale, suspects })
+        let callers = match scene {
+            _ if !suspects.is_empty() => vec![],
+            Scene::At(node) | Scene::EndOf(node) => self.callers(self.outline.nodes[node].procedure),
+            Scene::EndOfProcedure(procedure) => self.callers(procedure),
+            Scene::Elsewhere(_) => vec![],
+        };
+        Some(Rejection { refusal, scene, stale, suspects, callers })
+    }
+
+    /// The user's calls of a procedure, directly or through the library.
+    fn callers(&self, procedure: usize) -> Vec<usize> {
+        let calls = Index::new(&self.outline, &self.facts).calls;
+        let (mut found, mut seen, mut pending) = (BTreeMap::new(), BTreeSet::new(), vec![procedure]);
+        while let Some(callee) = pending.pop() {
+            for &call in calls[callee].iter().filter(|&&call| seen.insert(call)) {
+                match self.source.places[call] {
+                    Place::Library => pending.push(self.outline.nodes[call].procedure),
+                    place => _ = found.entry(place).or_insert(call),
+                }
+            }
+        }
+        found.into_values().collect()
     }
 
     fn find_scene(&self, bundle: &Bundle, changed: &mut Vec<usize>, stale: &mut Vec<Var>) -> Scene {
@@ -86,18 +112,29 @@ impl Subject<'_> {
     }
 
     pub fn write_rejection(&self, rejection: &Rejection, out: &mut dyn Write) -> Result<()> {
-        let Rejection { refusal, scene, stale, suspects } = rejection;
+        let Rejection { refusal, scene, stale, suspects, callers } = rejection;
         writeln!(out, "{BOLD}{}{BOLD:#}: {refusal} [{}]", rejection.word(), refusal.code())?;
         match *scene {
             Scene::At(node) => {
                 self.write_node("at", node, out)?;
-                self.write_stale(node, stale, suspects.is_empty(), out)?;
+                if self.source.places[node] != Place::Library {
+                    self.write_stale(node, stale, suspects.is_empty(), out)?;
+                }
             }
             Scene::EndOf(node) => self.write_node("at the end of what starts at", node, out)?,
             Scene::EndOfProcedure(procedure) => {
                 writeln!(out, "Checking stops at the end of {}.", self.procedure_name(procedure))?
             }
             Scene::Elsewhere(reason) => writeln!(out, "{reason}, so there is no line to show.")?,
+        }
+        if !callers.is_empty() {
+            writeln!(out, "A procedure is checked before its callers, so the cause may lie at or before these calls:")?;
+        }
+        for place in callers.iter().take(MAX_CALLERS_SHOWN).map(|&call| self.source.places[call]) {
+            writeln!(out, "    {} | {}", self.source.label(place), self.source.text(place))?;
+        }
+        if callers.len() > MAX_CALLERS_SHOWN {
+            writeln!(out, "    and {} more", callers.len() - MAX_CALLERS_SHOWN)?;
         }
         for &node in suspects.iter().take(MAX_SUSPECTS_SHOWN) {
             writeln!(
