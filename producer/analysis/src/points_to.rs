@@ -8,7 +8,6 @@ use crate::solution::{ALLOCATED, REACHED, STORED, Solution, lanes};
 use crate::tracking::Tracking;
 use crate::worklist::Worklist;
 use pcc_ir::{Heap, Op, Var};
-use std::collections::BTreeSet;
 
 const LARGE_SET: usize = 4;
 
@@ -32,7 +31,7 @@ pub fn solve(
         operands: vec![Value::NOTHING; outline.operand_count()],
         extents: vec![ExtentId::EMPTY; outline.operand_count()],
         readers: vec![Vec::new(); domain.sites.cell_count()],
-        grown: BTreeSet::new(),
+        postponed: Vec::new(),
         stuck_guards: Vec::new(),
         work: 0,
         domain,
@@ -54,8 +53,8 @@ struct Solver<'a> {
     operands: Vec<Value>,
     extents: Vec<ExtentId>,
     readers: Vec<Vec<NodeId>>,
-    /// Large sets that have grown. Their users wait until all else is done, so that they see many changes at once.
-    grown: BTreeSet<NodeId>,
+    /// Additions to large sets. They wait until all else is done, so that many cost one union and one round of visits.
+    postponed: Vec<(NodeId, SetId)>,
     /// Guards that had no value when they were reached.
     stuck_guards: Vec<usize>,
     work: usize,
@@ -91,8 +90,8 @@ impl Solver<'_> {
                     return Err(TooCostly);
                 }
             }
-            if !self.grown.is_empty() {
-                std::mem::take(&mut self.grown).into_iter().for_each(|node| self.announce(node));
+            if !self.postponed.is_empty() {
+                self.add_postponed(max_heap_work)?;
                 continue;
             }
             // The source aborts before a guard that has no value. Its ways stay, in case the abort is corrected.
@@ -118,28 +117,44 @@ impl Solver<'_> {
 
     fn set(&mut self, node: NodeId, value: Value) {
         if std::mem::replace(&mut self.values[node], value) != value {
-            self.announce(node);
+            self.worklist.push_users(node);
+            self.work += self.graph.users[node.index()].len();
+            if let Node::Cell(cell) = self.graph.nodes[node] {
+                self.readers[cell as usize].iter().for_each(|&reader| self.worklist.push(reader));
+                self.work += self.readers[cell as usize].len();
+            }
         }
     }
 
-    fn announce(&mut self, node: NodeId) {
-        self.worklist.push_users(node);
-        self.work += self.graph.users[node.index()].len();
-        if let Node::Cell(cell) = self.graph.nodes[node] {
-            self.readers[cell as usize].iter().for_each(|&reader| self.worklist.push(reader));
-            self.work += self.readers[cell as usize].len();
-        }
-    }
-
-    fn gather(&mut self, node: NodeId, more: Value) {
+    fn gather(&mut self, node: NodeId, mut more: Value) {
         let old = self.values[node];
-        let value = if old == more { old } else { self.domain.widen(old, more) };
-        if value != old && self.domain.sets.members(old.set).len() >= LARGE_SET {
-            self.values[node] = value;
-            self.grown.insert(node);
-        } else {
+        if more.set != old.set && more.may_be_address() && self.domain.sets.members(old.set).len() >= LARGE_SET {
+            self.postponed.push((node, std::mem::replace(&mut more.set, SetId::EMPTY)));
+        }
+        if more != old {
+            let value = self.domain.widen(old, more);
             self.set(node, value);
         }
+    }
+
+    fn add_postponed(&mut self, max_heap_work: usize) -> Result<(), TooCostly> {
+        let mut postponed = std::mem::take(&mut self.postponed);
+        postponed.sort_unstable();
+        postponed.dedup();
+        let size = |set: SetId| self.domain.sets.members(set).len();
+        let members: usize = postponed.iter().map(|&(_, set)| size(set)).sum();
+        if self.domain.sets.work + members > max_heap_work {
+            return Err(TooCostly);
+        }
+        for additions in postponed.chunk_by(|a, b| a.0 == b.0) {
+            let (node, more) = (additions[0].0, self.domain.sets.union_of(additions.iter().map(|&(_, set)| set)));
+            let value = self.domain.widen(self.values[node], Value::NOTHING.with(more));
+            self.set(node, value);
+            if self.domain.sets.work > max_heap_work {
+                return Err(TooCostly);
+            }
+        }
+        Ok(())
     }
 
     fn store_if_fixed(&mut self, cell: u32, value: Value) {

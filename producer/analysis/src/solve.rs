@@ -16,7 +16,7 @@ const SMALL_SET: usize = 16;
 
 /// Bounds on the addresses in one set, from the finest analysis to the coarsest. Sites that would make a set larger
 /// are merged, and under the last all of them share the pool.
-pub const SET_SIZES: [usize; 3] = [4096, SMALL_SET, 1];
+pub const SET_SIZES: [usize; 3] = [Limit::Addresses.max(), SMALL_SET, 1];
 
 /// The paper's sites cannot be merged.
 const PAPER_SET_SIZES: [usize; 1] = [Limit::Addresses.max()];

@@ -84,13 +84,20 @@ impl Sets {
         if let Some(&known) = self.unions.get(&(low, high)) {
             return known;
         }
-        let mut union = self.of(&mut [self.members(low), self.members(high)].concat());
-        if low == SetId::OVERFLOW || self.members(union).len() > self.max_addresses {
-            self.overflowed.insert(union);
-            union = SetId::OVERFLOW;
-        }
+        let union = self.union_of([low, high].into_iter());
         self.unions.insert((low, high), union);
         union
+    }
+
+    pub fn union_of(&mut self, sets: impl Iterator<Item = SetId> + Clone) -> SetId {
+        let mut addresses = Vec::new();
+        sets.clone().for_each(|set| addresses.extend_from_slice(self.members(set)));
+        let union = self.of(&mut addresses);
+        if self.members(union).len() <= self.max_addresses && sets.into_iter().all(|set| set != SetId::OVERFLOW) {
+            return union;
+        }
+        self.overflowed.insert(union);
+        SetId::OVERFLOW
     }
 
     /// The set of `change` of each member.
