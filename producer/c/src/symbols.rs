@@ -5,7 +5,7 @@ use crate::library;
 use crate::types::Kind;
 use crate::usage::Uses;
 use pcc_ir::Diagnostic;
-use rucc_base::hash::Map;
+use rucc_base::hash::{Map, Set};
 use rucc_sema::{Decl, DeclFlags, DeclId, DeclKind, Linkage, StmtId};
 use rucc_types::{FunctionType, TypeId};
 
@@ -100,6 +100,8 @@ pub struct Symbols<'a> {
     library: &'a LibraryUnits<'a>,
     /// By file and name. An object is in each excerpt that uses it, and the first one counts.
     library_definitions: Map<(usize, &'a str), Symbol<'a>>,
+    /// Names of the library that are likely to be asked for.
+    expected: Set<&'a str>,
     units: u32,
     definitions: Map<&'a str, Symbol<'a>>,
     /// What all the user's units together do with each external name.
@@ -112,8 +114,9 @@ impl<'a> Symbols<'a> {
         units: &'a [Unit<'a>],
         library: &'a LibraryUnits<'a>,
     ) -> Result<Self, Vec<Diagnostic>> {
-        let (library_definitions, definitions, uses) = Default::default();
-        let mut symbols = Self { front, library, library_definitions, units: units.len() as u32, definitions, uses };
+        let (library_definitions, expected, definitions, uses) = Default::default();
+        let mut symbols =
+            Self { front, library, library_definitions, expected, units: units.len() as u32, definitions, uses };
         let mut errors = Vec::new();
         for unit in units {
             for id in (0..unit.tast.counts().decls).map(DeclId::from_usize) {
@@ -202,18 +205,25 @@ impl<'a> Symbols<'a> {
         Ok(self.library_definitions.get(&(file, name)).copied())
     }
 
-    /// Each excerpt has a fixed cost, so it takes in the other names of its file that the user's code has.
+    /// Lets these names of the library be compiled along with the first of their file that is asked for.
+    pub fn expect(&mut self, names: &[&'a str]) {
+        self.expected.extend(names);
+    }
+
+    /// Each excerpt has a fixed cost, so it takes in the other names of its file that the program is likely to need.
     fn compile_library(&mut self, file: usize, name: &'a str) -> Result<(), Diagnostic> {
         let is_compiled = |name: &str| self.library_definitions.contains_key(&(file, name));
-        let is_wanted = |other: &&str| !is_compiled(other) && self.needs(other);
+        let is_wanted = |other: &&str| !is_compiled(other) && (self.needs(other) || self.expected.contains(other));
         let text = library::excerpt(file, library::names_in(file).filter(is_wanted).chain([name]), is_compiled);
         let unit = self.front.compile_library(self.units, file, library::file_name(file), &text);
         let unit: &Unit = self.library.alloc(Box::new(unit.map_err(|mut errors| errors.swap_remove(0))?));
         self.units += 1;
-        for symbol in
-            unit.tast.top_level().iter().map(|&id| Symbol { unit, id }).filter(|symbol| symbol.is_definition())
-        {
-            self.library_definitions.entry((file, symbol.name())).or_insert(symbol);
+        for symbol in unit.tast.top_level().iter().map(|&id| Symbol { unit, id }) {
+            if symbol.is_definition() {
+                self.library_definitions.entry((file, symbol.name())).or_insert(symbol);
+            } else if unit.usage.uses(symbol.id).mentions > 0 {
+                self.expected.insert(symbol.name());
+            }
         }
         Ok(())
     }

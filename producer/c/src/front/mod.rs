@@ -4,6 +4,7 @@ mod bounds;
 mod deep_loops;
 mod files;
 mod overrides;
+mod prototypes;
 mod rehearsal;
 mod splices;
 mod typing;
@@ -28,6 +29,8 @@ use std::path::PathBuf;
 
 /// gcc 12's default dialect, with its extensions.
 const DIALECT: Std = Std::C17;
+/// Room for the keywords and the names of an excerpt of the library.
+const NAMES_AT_FIRST: usize = 256;
 /// The most errors that are reported at once.
 pub const ERROR_LIMIT: usize = 20;
 
@@ -145,10 +148,11 @@ impl Front {
 
     fn compile(&self, id: u32, file: u32, preludes: &[u32], dirs: &[PathBuf]) -> Result<Unit<'_>, Vec<Diagnostic>> {
         let compile = || {
-            let mut names = Interner::new();
+            let mut names = Interner::with_capacity(NAMES_AT_FIRST);
             let keywords = Keywords::new(&mut names, DIALECT, true);
             let (tokens, places) = self.preprocess(file, preludes, dirs, &mut names)?;
-            let (Checked { tast, types, .. }, markers) = self.check(tokens, &keywords, &names, &places)?;
+            let (Checked { tast, types, .. }, markers) =
+                self.check(tokens, !preludes.is_empty(), &keywords, &names, &places)?;
             let (usage, flat_records) = (Usage::of(&tast), FlatRecords::default());
             Ok(Unit {
                 id,
@@ -175,12 +179,18 @@ impl Front {
         dirs: &[PathBuf],
         names: &mut Interner,
     ) -> Result<(Vec<PpToken>, Places), Vec<Diagnostic>> {
+        let (is_users, (_, text)) = (!preludes.is_empty(), self.files.contents(file));
+        // Most excerpts of the library have no macros.
+        if !is_users && !text.as_slice().contains(&b'#') {
+            let (mut tokens, _) = rucc_lex::tokenize(text.as_slice(), 0, lexing(), names);
+            tokens.pop();
+            return Ok((tokens, Places { files: vec![(0, text.len() as u32, file)], main_file: file }));
+        }
         let mut search = SearchPath::new();
         dirs.iter().for_each(|dir| search.push_bracket(dir));
         search.push_system(files::BUILTIN_DIR);
         let units = [preludes, &[file]].concat();
-        // The library has no prelude, and its size is known.
-        if !preludes.is_empty() {
+        if is_users {
             let rehearsed = rehearsal::rehearse(&units, &self.files, &search, names);
             // The real run counts its `#include`s afresh.
             self.files.restart();
@@ -207,7 +217,16 @@ impl Front {
             }
             errors
         })?;
-        let tokens: Vec<_> = tokens.into_iter().map(rucc_pp::Tok::to_pp).collect();
+        let mut tokens: Vec<_> = tokens.into_iter().map(rucc_pp::Tok::to_pp).collect();
+        if is_users {
+            let headers = map.files().iter().filter(|read| read.name.starts_with(files::BUILTIN_DIR));
+            let headers: Vec<_> = headers.map(|read| read.start..read.start + read.len()).collect();
+            let is_builtin = |span: rucc_diag::Span| {
+                let after = headers.partition_point(|header| header.start <= span.lo);
+                headers[..after].last().is_some_and(|header| header.contains(&span.lo))
+            };
+            prototypes::drop_unused(&mut tokens, names.len(), is_builtin);
+        }
         match tokens.iter().find_map(|token| Some((token.span, misspelling(token, names)?))) {
             Some((span, message)) => Err(vec![Diagnostic::new(places.span(span), message)]),
             None => Ok((tokens, places)),
@@ -217,6 +236,7 @@ impl Front {
     fn check(
         &self,
         tokens: Vec<PpToken>,
+        is_users: bool,
         keywords: &Keywords,
         interner: &Interner,
         places: &Places,
@@ -225,7 +245,9 @@ impl Front {
         let (mut converted, mut diagnostics) =
             rucc_lex::convert(&tokens, &rucc_lex::Convert { keywords, interner, target, std, gnu, pedantic });
         drop(tokens);
-        diagnostics.extend(bounds::check_tokens(&converted).or_else(|| bounds::check_typedefs(&converted)));
+        if is_users {
+            diagnostics.extend(bounds::check_tokens(&converted).or_else(|| bounds::check_typedefs(&converted)));
+        }
         places.check(&diagnostics)?;
         deep_loops::fold(&mut converted);
         let markers = overrides::add_markers(&mut converted);

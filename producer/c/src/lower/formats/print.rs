@@ -21,6 +21,7 @@ impl Lowering<'_> {
         mut format: Format,
         is_used: bool,
     ) -> Result<Scalar> {
+        self.symbols.expect(&["__pcc_put", "__pcc_put_text"]);
         let is_counted = is_used || sink.as_int() == Some(STRING) || has_count(format.text);
         let sink = self.frame.hold(sink.with(Binary::BitOr, if is_counted { COUNTED } else { 0 }));
         if is_counted {
