@@ -49,7 +49,7 @@ int ungetc(int byte, FILE *stream) {
     return byte & 255;
 }
 
-static int read_line(char *line, int size) {
+static inline int read_line(char *line, int size) {
     int length = 0;
     for (int byte = 0; length < size - 1 && byte != '\n' && (byte = getchar()) != EOF; length++) line[length] = byte;
     if (!length && size != 1) return 0;

@@ -2,34 +2,52 @@
 #include <pcc/streams.h>
 #include <string.h>
 
+// A string is put together here and copied out by inlined code, so that no caller's pointer reaches shared code.
 static char *buffer;
-static size_t room, count;
+static size_t capacity, room, count;
 
 inline int __pcc_sink(FILE *stream) {
     __core_assert(__core_stream_number(stream) == STDOUT || __core_stream_number(stream) == STDERR);
     return __core_stream_number(stream);
 }
 
-inline void __pcc_print_start(int SINK, char *to, size_t size) {
-    if (SINK & STRING) buffer = to, room = size;
+inline void __pcc_print_start(int SINK, size_t size) {
+    if (SINK & STRING) room = size;
     count = 0;
 }
 
 inline int __pcc_printed(void) { return count; }
 
-static void end_string(void) {
-    if (room) buffer[count < room ? count : room - 1] = 0;
+static void keep(size_t at, int byte) {
+    if (at == capacity) {
+        char *old = buffer;
+        buffer = __core_alloc(capacity = 2 * at + 64);
+        if (at) __core_copy(buffer, old, at), __core_free(old);
+    }
+    buffer[at] = byte;
 }
 
-inline int __pcc_print_end(int SINK) {
-    if (SINK & STRING) end_string();
+// Gives the string's size, with its terminator.
+static size_t end_string(void) {
+    size_t length = count < room ? count : room - 1;
+    keep(length, 0);
+    return length + 1;
+}
+
+inline int __pcc_print_end(int SINK, char *to, size_t size) {
+    if (SINK & STRING) {
+        if (size) {
+            size_t bytes = end_string();
+            __core_copy(to, buffer, bytes);
+        }
+    }
     return count;
 }
 
 static void put_anywhere(int SINK, int byte) {
     if (SINK & STDOUT) __core_putc(byte);
     else if (SINK & STDERR) __core_eputc(byte);
-    else if (count < room) buffer[count] = byte;
+    else if (count < room) keep(count, byte);
     if (SINK & COUNTED) count++;
 }
 

@@ -8,9 +8,9 @@ static inline int flag_of(int c) {
 
 static inline int is_digit(unsigned c) { return c - '0' < 10; }
 
-static int print(int sink, char *buffer, size_t size, const char *format, va_list arguments) {
+static void put_all(int sink, size_t size, const char *format, va_list arguments) {
     sink |= COUNTED;
-    __pcc_print_start(sink, buffer, size);
+    __pcc_print_start(sink, size);
     for (int c; (c = *format++);) {
         if (c != '%' || (*format == '%' && format++)) {
             __pcc_put(sink, c);
@@ -42,7 +42,11 @@ static int print(int sink, char *buffer, size_t size, const char *format, va_lis
             else __pcc_print_char(sink, va_arg(arguments, int), c, flags, width, precision);
         }
     }
-    return __pcc_print_end(sink);
+}
+
+static inline int print(int sink, char *to, size_t size, const char *format, va_list arguments) {
+    put_all(sink, size, format, arguments);
+    return __pcc_print_end(sink, to, size);
 }
 
 inline int vprintf(const char *format, va_list list) { return print(STDOUT, 0, 0, format, list); }

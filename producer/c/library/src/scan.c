@@ -109,7 +109,7 @@ static int is_in_set(const unsigned char *set, int byte) {
     return is_found != is_inverted;
 }
 
-static void scan_bytes(int SOURCE, int LETTER, long width, const char *set, char *to) {
+static inline void scan_bytes(int SOURCE, int LETTER, long width, const char *set, char *to) {
     if (LETTER == 's') __pcc_scan_space(SOURCE);
     limit_field(SOURCE, width + (LETTER == 'c' && !width));
     long length = 0;

@@ -54,3 +54,22 @@ fn no_shared_helper_of_the_string_functions_writes_or_returns_a_pointer() {
     assert!(helpers.iter().all(|helper| !["strcat", "strcpy", "strchr", "strstr", "strtol"].contains(&&*helper.name)));
     assert!(helpers.iter().flat_map(|helper| &helper.body).all(|stmt| !matches!(stmt.op, Op::Store { .. } | Op::Copy)));
 }
+
+#[test]
+fn a_buffer_that_the_library_fills_reaches_no_shared_code() {
+    for call in ["sprintf(a, \"%d\", 1)", "snprintf(a, 9, \"%5s\", \"\")", "scanf(\"%8s\", a)", "fgets(a, 9, stdin)"] {
+        let program = lower(&in_main("", &format!("char a[9]; {call};"))).unwrap();
+        let writes = |stmt: &pcc_ir::Stmt| matches!(stmt.op, Op::Store { .. } | Op::Copy);
+        let writers = program.procedures.iter().filter(|procedure| procedure.body.iter().any(writes));
+        // `keep` writes only to the library's own buffer.
+        let writers: Vec<_> = writers.map(|procedure| &procedure.name).filter(|name| *name != "keep").collect();
+        assert_eq!(writers, ["main"], "{call}");
+    }
+}
+
+#[test]
+fn a_printed_string_may_be_of_any_length() {
+    let body = "char a[999], b[70]; int n = sprintf(a, \"%900d|\", 7), m = snprintf(b, 65, \"%s\", a + 837);\
+                printf(\"%d %zu %d %s %d\", n, strlen(a), m, b + 62, snprintf(0, 0, \"%d\", 123));";
+    assert_eq!(crate::run(&lower(&in_main("", body)).unwrap(), b"").1, "901 901 64 7| 3");
+}

@@ -24,9 +24,13 @@ impl Lowering<'_> {
         self.symbols.expect(&["__pcc_put", "__pcc_put_text"]);
         let is_counted = is_used || sink.as_int() == Some(STRING) || has_count(format.text);
         let sink = self.frame.hold(sink.with(Binary::BitOr, if is_counted { COUNTED } else { 0 }));
+        let [to, room] = buffer.map(|value| {
+            let value = self.shield(value);
+            self.frame.hold(value)
+        });
         if is_counted {
-            let [to, room] = buffer;
-            self.helper("__pcc_print_start", [sink.clone(), to, room])?;
+            self.symbols.expect(&["__pcc_print_end"]);
+            self.helper("__pcc_print_start", [sink.clone(), room.clone()])?;
         }
         let mut text = Vec::new();
         loop {
@@ -41,7 +45,11 @@ impl Lowering<'_> {
             }
         }
         self.print_text(&sink, text)?;
-        if is_counted { self.helper_if_used("__pcc_print_end", vec![sink], is_used) } else { Ok(Scalar::int(0)) }
+        if is_counted {
+            self.helper_if_used("__pcc_print_end", vec![sink, to, room], is_used)
+        } else {
+            Ok(Scalar::int(0))
+        }
     }
 
     fn print_text(&mut self, sink: &Scalar, mut text: Vec<u8>) -> Result<()> {
