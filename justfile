@@ -29,6 +29,10 @@ device:
 bench *options:
     bench/run {{options}}
 
+# Runs the fuzz targets: `just fuzz SECONDS TARGET…`. It needs cargo-fuzz.
+fuzz *options:
+    fuzz/run {{options}}
+
 # Mutates the checker, and lists the changes that no test notices. It needs cargo-mutants.
 mutants *options:
-    cargo mutants -p pcc-checker {{options}}
+    cargo mutants -p pcc-checker -e trace.rs -e cli.rs -e main.rs {{options}}
