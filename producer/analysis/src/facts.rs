@@ -44,6 +44,12 @@ impl<'a> Facts<'a> {
         (0..self.outline.len()).filter(move |&at| self.outline.allocates(at) && self.solution.is_reached(at))
     }
 
+    /// The program-wide type of the global that a statement assigns, if that global is fixed.
+    pub fn fixed_target(self, statement: usize) -> Option<NodeId> {
+        let global = self.outline.global_target(statement);
+        global.filter(|&cell| !self.solution.tracking.is_tracked(cell)).map(NodeId::of_cell)
+    }
+
     /// Whether a write surely replaces what its one cell held.
     pub fn overwrites(self, write: usize) -> bool {
         self.extent(write).is_strong && !self.outline.allocates(self.outline.owner(write))

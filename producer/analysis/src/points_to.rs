@@ -181,8 +181,8 @@ impl Solver<'_> {
             Node::Head { entry: before, .. } | Node::Settled { before, .. } => self.values[before],
             Node::Global { statement, value } => return self.assign_global(node, statement as usize, value),
             Node::Update { write, cell, before } => self.update(write as usize, cell, self.values[before]),
-            Node::AfterCall(statement) if self.returns_to(statement as usize) => REACHED,
-            Node::CallResult(statement) if self.returns_to(statement as usize) => {
+            Node::AfterCall(statement) if self.completes(statement as usize) => REACHED,
+            Node::CallResult(statement) if self.completes(statement as usize) => {
                 self.values[self.interface_called_by(statement as usize).result]
             }
             Node::AcrossCall { statement, cell, before, entry } if self.is_reached(statement as usize) => {
@@ -205,8 +205,10 @@ impl Solver<'_> {
         self.graph.interfaces[self.outline.callee(call).expect("the statement is a call")]
     }
 
-    fn returns_to(&self, call: usize) -> bool {
-        self.is_reached(call) && self.reaches(self.interface_called_by(call).returns)
+    /// Whether a statement gets as far as assigning its target.
+    fn completes(&self, statement: usize) -> bool {
+        let returns = |callee: usize| self.reaches(self.graph.interfaces[callee].returns);
+        self.is_reached(statement) && self.outline.callee(statement).is_none_or(returns)
     }
 
     fn give_back(&mut self, procedure: usize, result: Value) {
@@ -215,9 +217,8 @@ impl Solver<'_> {
     }
 
     fn assign_global(&mut self, node: NodeId, statement: usize, value: NodeId) {
-        let is_call = self.outline.callee(statement).is_some();
         if let Some(cell) = self.outline.global_target(statement)
-            && if is_call { self.returns_to(statement) } else { self.is_reached(statement) }
+            && self.completes(statement)
         {
             self.store_if_fixed(cell, self.values[value]);
             self.summarize(statement, cell, STORED);

@@ -99,10 +99,8 @@ impl Flow<'_> {
             Node::Join([a, b]) => self.arriving(a).max(self.arriving(b)),
             Node::Head { entry, back, .. } => self.marks[entry].max(self.arriving(back)),
             Node::Global { statement, value } if solution.completes(outline, statement as usize) => {
-                let global =
-                    outline.global_target(statement as usize).filter(|&cell| !solution.tracking.is_tracked(cell));
                 let mark = self.marks[value].max(Mark::stale_if(self.is_skipped(statement as usize)));
-                global.into_iter().for_each(|cell| self.raise(NodeId::of_cell(cell), mark));
+                self.facts.fixed_target(statement as usize).into_iter().for_each(|cell| self.raise(cell, mark));
                 self.marks[value]
             }
             Node::Update { write, cell, before } if self.facts.extent(write as usize).contains(cell) => {

@@ -117,9 +117,7 @@ impl Pairs {
         let Facts { outline, domain, solution, graph } = facts;
         match graph.nodes[node] {
             Node::Global { statement, .. } if solution.completes(outline, statement as usize) => {
-                let global =
-                    outline.global_target(statement as usize).filter(|&cell| !solution.tracking.is_tracked(cell));
-                if let Some(cell) = global.map(NodeId::of_cell) {
+                if let Some(cell) = facts.fixed_target(statement as usize) {
                     self.link(cell, Need::Value(node, Level::Read));
                     self.link(cell, Need::Pin(outline.procedure(statement as usize) as u32));
                 }
