@@ -41,6 +41,7 @@ impl Pass<'_> {
             Term::Index(stride) => {
                 return self.apply_two(|pass, a, b| Ok(Type::ANY.with_set(pass.moved(a.set, b, false, stride)?)));
             }
+            _ => todo!(),
         };
         self.budget.push(&mut self.operands, operand)
     }

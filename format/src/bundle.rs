@@ -2,12 +2,11 @@
 
 use crate::error::{Error, Flaw, Result};
 use crate::limits::Limit;
-use crate::manifest::Manifest;
 use crate::pin::{Pin, digest};
 use alloc::vec::Vec;
 
-/// The format version that this release writes.
-pub const VERSION: u8 = 1;
+/// The format version that this release writes. Version 1 is a subset of it, and is read by the same code.
+pub const VERSION: u8 = 2;
 
 const BUNDLE_MAGIC: &[u8] = b"\x89PCC";
 const INSTALLED_MAGIC: &[u8] = b"\x89PCI";
@@ -27,30 +26,31 @@ pub struct Bundle<'a> {
 impl<'a> Bundle<'a> {
     /// Checks the framing, and finds the sections.
     pub fn read(file: &'a [u8]) -> Result<Self> {
-        let (manifest, sections) = Manifest::read(unseal(BUNDLE_MAGIC, file)?)?;
+        let contents = unseal(BUNDLE_MAGIC, file)?;
+        let (&program_bytes, rest) = contents.split_first_chunk().ok_or(Flaw::Manifest)?;
+        let (&certificate_bytes, rest) = rest.split_first_chunk().ok_or(Flaw::Manifest)?;
+        let (&optimized_digest, sections) = rest.split_first_chunk().ok_or(Flaw::Manifest)?;
         let (program, certificate) =
-            sections.split_at_checked(manifest.program_bytes as usize).ok_or(Flaw::Manifest)?;
-        Flaw::Manifest.unless(certificate.len() == manifest.certificate_bytes as usize)?;
-        let mut optimized_digest = [0; 32];
-        optimized_digest.copy_from_slice(manifest.optimized_digest.map(u128::to_le_bytes).as_flattened());
+            sections.split_at_checked(u32::from_le_bytes(program_bytes) as usize).ok_or(Flaw::Manifest)?;
+        Flaw::Manifest.unless(certificate.len() == u32::from_le_bytes(certificate_bytes) as usize)?;
         Ok(Self { program, certificate, optimized_digest })
     }
 
     /// The file.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        let manifest = Manifest {
-            program_bytes: self.program.len() as u32,
-            certificate_bytes: self.certificate.len() as u32,
-            optimized_digest: [self.optimized_digest.first_chunk(), self.optimized_digest.last_chunk()]
-                .map(|half| half.copied().map_or(0, u128::from_le_bytes)),
-        };
-        seal(BUNDLE_MAGIC, &[&manifest.to_bytes()?, self.program, self.certificate])
+        let lengths = [self.program, self.certificate].map(|section| (section.len() as u32).to_le_bytes());
+        seal(BUNDLE_MAGIC, &[lengths.as_flattened(), &self.optimized_digest, self.program, self.certificate])
     }
 }
 
 /// The digest of an optimized program's encoding.
 pub fn optimized_digest(program: &[u8]) -> [u8; 32] {
-    digest(b"pcc optimized 1\0", program)
+    optimized_digest_of_parts(program, &[])
+}
+
+/// The same for a program that lies in two parts.
+pub fn optimized_digest_of_parts(header: &[u8], code: &[u8]) -> [u8; 32] {
+    digest(&[b"pcc optimized 1\0", header, code])
 }
 
 /// An optimized program that a checker accepted. Its digest detects damage, not forgery.
@@ -71,7 +71,12 @@ impl<'a> Installed<'a> {
 
     /// The file.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        seal(INSTALLED_MAGIC, &[&self.pin.to_bytes(), self.program])
+        Self::seal(self.pin, self.program, &[])
+    }
+
+    /// The file of a program that lies in two parts.
+    pub fn seal(pin: Pin, header: &[u8], code: &[u8]) -> Result<Vec<u8>> {
+        seal(INSTALLED_MAGIC, &[&pin.to_bytes(), header, code])
     }
 }
 
@@ -83,7 +88,7 @@ fn seal(magic: &[u8], contents: &[&[u8]]) -> Result<Vec<u8>> {
     file.extend_from_slice(magic);
     file.push(VERSION);
     contents.iter().for_each(|part| file.extend_from_slice(part));
-    file.extend_from_slice(&digest(&[], &file));
+    file.extend_from_slice(&digest(&[&file]));
     Ok(file)
 }
 
@@ -96,9 +101,7 @@ fn unseal<'a>(magic: &[u8], file: &'a [u8]) -> Result<&'a [u8]> {
         return Err(Error::NewerVersion(version).into());
     }
     match (rest.split_last_chunk::<32>(), file.split_last_chunk::<32>()) {
-        (Some((contents, trailer)), Some((sealed, _))) if version == VERSION && digest(&[], sealed) == *trailer => {
-            Ok(contents)
-        }
+        (Some((contents, trailer)), Some((sealed, _))) if version > 0 && digest(&[sealed]) == *trailer => Ok(contents),
         _ => Err(Error::Damaged.into()),
     }
 }

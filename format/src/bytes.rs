@@ -42,6 +42,12 @@ impl<'a> Reader<'a> {
         Ok(taken)
     }
 
+    /// A length within `limit`, and that many bytes.
+    pub fn section(&mut self, limit: Limit) -> Result<&'a [u8]> {
+        let length = self.count(limit)?;
+        self.take(length as usize)
+    }
+
     /// An unsigned integer.
     #[inline]
     pub fn unsigned(&mut self) -> Result<u64> {
@@ -106,6 +112,12 @@ pub fn write_unsigned(out: &mut Vec<u8>, value: impl Into<u64>) {
         value >>= 7;
     }
     out.push(value as u8);
+}
+
+/// Appends the length of `bytes`, and then them.
+pub fn write_section(out: &mut Vec<u8>, bytes: &[u8]) {
+    write_unsigned(out, bytes.len() as u64);
+    out.extend_from_slice(bytes);
 }
 
 /// Appends a signed integer.

@@ -2,7 +2,8 @@
 //!
 //! Whoever follows the calling order below may rely on this: every variable, procedure and layout exists; every
 //! operator and statement has its operands; structure nests; a `Break` leaves a loop or block and a `Continue` names
-//! a loop; the main program has no `Return` and is never called; the heap allows each instruction.
+//! a loop; the main program has no `Return` and is never called, and only it awaits; the heap allows each instruction;
+//! an `Import` names an import.
 //!
 //! ```text
 //! for each procedure, the main program last:  begin(), then until !in_procedure():  term() until None, then op()
@@ -12,7 +13,7 @@
 use crate::budget::Budget;
 use crate::bytes::Reader;
 use crate::error::{Flaw, Result};
-use crate::instruction::{Access, Heap, Op, Term, Var};
+use crate::instruction::{Access, Check, Heap, Op, Question, Term, Var};
 use crate::limits::{Limit, WINDOW_BYTES};
 use crate::opcode as byte;
 use crate::operator::{Binary, FloatBinary, FloatUnary, Unary};
@@ -55,7 +56,7 @@ impl<'a> Code<'a> {
         self.reader.rest()
     }
 
-    /// The bytes of the latest [`Op::Data`].
+    /// The bytes of the latest [`Op::Data`] or [`Op::Constant`].
     pub const fn data(&self) -> &'a [u8] {
         self.data
     }
@@ -116,6 +117,7 @@ impl<'a> Code<'a> {
             }
             byte::INDEX => Term::Index(self.byte_length(i32::MAX as u32)?),
             byte::WINDOW => Term::Window(self.byte_length(WINDOW_BYTES)?),
+            byte::WIDEN if self.program.is_numbered => Term::Widen,
             byte::FLOAT_UNARY => Term::FloatUnary(pick(FloatUnary::ALL, self.reader.byte()?)?),
             byte::FLOAT_BINARY => Term::FloatBinary(pick(FloatBinary::ALL, self.reader.byte()?)?),
             _ => return Err(Flaw::UnknownOpcode.into()),
@@ -164,11 +166,7 @@ impl<'a> Code<'a> {
                 Flaw::OperandCount.unless(fields > 0)?;
                 (Op::Cons { to, fields }, fields as usize)
             }
-            byte::ALLOC => {
-                let (to, layout) = (self.var()?, self.reader.index()?);
-                Flaw::OutOfRange.unless(layout <= self.program.declared_layouts)?;
-                (Op::Alloc { to, layout }, 1)
-            }
+            byte::ALLOC => (Op::Alloc { to: self.var()?, layout: self.layout()? }, 1),
             byte::LOAD..=byte::LAST_LOAD => {
                 let access = pick(&Access::ALL, opcode - byte::LOAD)?;
                 (Op::Load { to: self.var()?, offset: self.reader.offset()?, access }, 1)
@@ -185,20 +183,77 @@ impl<'a> Code<'a> {
             byte::ASSERT => (Op::Assert, 1),
             byte::COPY => (Op::Copy, 3),
             byte::FILL | byte::VOLATILE_FILL => (Op::Fill { volatile: opcode == byte::VOLATILE_FILL }, 3),
-            byte::DATA => (self.data_op()?, 1),
+            byte::DATA => {
+                let (element, length) = self.elements()?;
+                self.data = self.reader.take(length)?;
+                (Op::Data { element }, 1)
+            }
             byte::SIZE => (Op::Size(self.var()?), 1),
             byte::PUT_ERROR => (Op::PutError, 1),
             byte::EXIT => (Op::Exit, 1),
+            byte::CHECK_FILL => (Op::Check(Check::Fill), 2),
+            byte::CHECK_COPY => (Op::Check(Check::Copy), 3),
+            byte::CHECK_SIZE => (Op::Check(Check::Size), 1),
+            byte::CHECK_DIVISOR => (Op::Check(Check::Divisor), 1),
+            byte::CHECK_LOAD..=byte::LAST_CHECK_LOAD | byte::CHECK_STORE..=byte::LAST_CHECK_STORE => {
+                let (access, offset) = (pick(&Access::ALL, opcode % 8)?, self.reader.offset()?);
+                let is_load = opcode < byte::CHECK_STORE;
+                (Op::Check(if is_load { Check::Load { offset, access } } else { Check::Store { offset, access } }), 1)
+            }
+            _ if self.program.is_numbered => self.numbered_op(opcode)?,
             _ => return Err(Flaw::UnknownOpcode.into()),
         })
     }
 
-    fn data_op(&mut self) -> Result<Op> {
+    fn numbered_op(&mut self, opcode: u8) -> Result<(Op, usize)> {
+        Ok(match opcode {
+            byte::CONSTANT => {
+                let (to, layout, start) = (self.var()?, self.layout()?, self.reader.index()?);
+                let (element, length) = self.elements()?;
+                let rest = self.program.constants.get(start as usize..);
+                self.data = rest.and_then(|rest| rest.get(..length)).ok_or(Flaw::OutOfRange)?;
+                (Op::Constant { to, layout, start, element }, 0)
+            }
+            byte::NUMBER => (Op::Number(self.var()?), 1),
+            byte::ADDRESS => (Op::Address(self.var()?), 1),
+            byte::ASK => {
+                let (to, question) = (self.var()?, pick(&byte::QUESTIONS, self.reader.byte()?)?);
+                Flaw::Structure.unless(question != Question::Await || self.begun > self.program.arities.len())?;
+                (Op::Ask { to, question }, 0)
+            }
+            byte::ARGUMENT => (Op::Ask { to: self.var()?, question: Question::Argument(self.argument()?) }, 0),
+            byte::IMPORT | byte::IMPORT_INTO => {
+                let to = if opcode == byte::IMPORT { None } else { Some(self.var()?) };
+                let function = self.reader.index()?;
+                let operands = self.program.interface.import(function)?.parameters.count();
+                self.budget.spend(function as usize / 8)?;
+                (Op::Import { to, function }, operands)
+            }
+            byte::BORROW | byte::BORROW_CONST => {
+                let (to, layout, argument) = (self.var()?, self.layout()?, self.argument()?);
+                (Op::Borrow { to, layout, argument, is_writable: opcode == byte::BORROW }, 1)
+            }
+            byte::GIVE_BACK => (Op::GiveBack(self.argument()?), 1),
+            byte::REPLY => (Op::Reply, 1),
+            _ => return Err(Flaw::UnknownOpcode.into()),
+        })
+    }
+
+    fn argument(&mut self) -> Result<u8> {
+        Ok(self.reader.count(Limit::Parameters)? as u8)
+    }
+
+    fn layout(&mut self) -> Result<u32> {
+        let layout = self.reader.index()?;
+        Flaw::OutOfRange.unless(layout <= self.program.declared_layouts).map(|()| layout)
+    }
+
+    /// The type of a statement's own bytes, and how many there are.
+    fn elements(&mut self) -> Result<(Access, usize)> {
         let element = pick(&Access::ALL, self.reader.byte()?)?;
         let length = self.byte_length(i32::MAX as u32)?;
         Flaw::OutOfRange.unless(!matches!(element, Access::Cell | Access::Pointer) && length % element.width() == 0)?;
-        self.data = self.reader.take(length as usize)?;
-        Ok(Op::Data { element })
+        Ok((element, length as usize))
     }
 
     #[inline]

@@ -113,6 +113,7 @@ flaws! {
     Port "an input or output is invalid",
     Layout "a layout is invalid",
     UnusedEntry "a certificate entry is unused",
+    Interface "an export or import is invalid",
 }
 
 impl Flaw {

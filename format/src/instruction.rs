@@ -25,6 +25,7 @@ pub enum Var {
 ///
 /// Integers are little-endian at any offset, and abort if they would take in a byte of an address. `Pointer` moves
 /// eight bytes: an integer, or a whole address at an offset that is a multiple of 8. Storing anything else aborts.
+/// On a numbered heap, only storing `nil` does: the other cases expose the address, and move the bytes of its number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[allow(missing_docs)]
 pub enum Access {
@@ -85,6 +86,8 @@ pub enum Term {
     /// the window, and gives `nil` if the distance from its start leaves 16 signed bits. Comparisons, the difference
     /// of two addresses and `free` ignore it.
     Window(u32),
+    /// `@widen(p)`, numbered heap only: `p` without its window. Any other value is left as it is.
+    Widen,
 }
 
 impl Term {
@@ -93,10 +96,45 @@ impl Term {
     pub const fn arity(self) -> usize {
         match self {
             Self::Int(_) | Self::Nil | Self::Var(_) => 0,
-            Self::Unary(_) | Self::FloatUnary(_) | Self::Window(_) => 1,
+            Self::Unary(_) | Self::FloatUnary(_) | Self::Window(_) | Self::Widen => 1,
             Self::Binary(_) | Self::FloatBinary(_) | Self::Index(_) => 2,
         }
     }
+}
+
+/// What [`Op::Ask`] asks of the host. The answer is an integer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Question {
+    /// `@time()`: the seconds since 1970, or -1.
+    Time,
+    /// `@clock()`: the microseconds of processor time, or -1.
+    Clock,
+    /// `@flush()`: passes on the output so far, and gives 0.
+    Flush,
+    /// `@argument_byte()`: the next byte of the program's arguments, each of which ends with 0; then -1.
+    ArgumentByte,
+    /// `@await()`, main program only: waits for the firmware to call an export, and gives its index in the interface.
+    Await,
+    /// `@argument(i)`: a scalar argument of that call, or the bytes that a pointer reaches; 0 if there is none.
+    Argument(u8),
+}
+
+/// A check alone. It aborts exactly where its statement would, given a value that can be stored, and does nothing else.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Check {
+    /// `@check_load([a + offset])`
+    Load { offset: i32, access: Access },
+    /// `@check_store([a + offset])`
+    Store { offset: i32, access: Access },
+    /// `@check_fill(a, b)`, for `@fill(a, 0, b)`
+    Fill,
+    /// `@check_copy(a, b, c)`
+    Copy,
+    /// `@check_size(a)`, for `alloc(a)`
+    Size,
+    /// `@check_divisor(a)`: aborts unless `a` is an integer other than 0.
+    Divisor,
 }
 
 /// A statement, or a marker of structure. Operands are named `a`, `b`, `c` in order.
@@ -180,6 +218,44 @@ pub enum Op {
     PutError,
     /// `@exit(a)`: ends the program with the low byte of `a` as its status. It aborts unless `a` is an integer.
     Exit,
+    /// A check alone.
+    Check(Check),
+    /// `to := @constant(…)`: a new read-only block of the statement's bytes, at least one, which lie at `start` among
+    /// the program's constants.
+    Constant {
+        to: Var,
+        layout: u32,
+        start: u32,
+        element: Access,
+    },
+    /// `to := @number(a)`: exposes an address and gives its number. An integer gives itself, and `nil` aborts.
+    Number(Var),
+    /// `to := @address(a)`: the address that has the number `a` in an exposed block that has not ended, or else `a`.
+    Address(Var),
+    /// `to := @time()` and its kin.
+    Ask {
+        to: Var,
+        question: Question,
+    },
+    /// `to := @import(function, a, …)`: calls the firmware. It aborts unless the operands fit the parameters.
+    Import {
+        to: Option<Var>,
+        function: u32,
+    },
+    /// `to := @borrow(argument, a)`: a new block with the `a` bytes of that argument, or 0 if `a` is 0 and the firmware
+    /// gave a null pointer. It aborts as `alloc` does, and as an `assert` if the argument has another length.
+    /// `@borrow_const` makes a read-only block.
+    Borrow {
+        to: Var,
+        layout: u32,
+        argument: u8,
+        is_writable: bool,
+    },
+    /// `@give_back(argument, a)`: copies the block to that argument, if that is writable and as long, and ends it.
+    /// It aborts as `free` does, but takes a read-only block too.
+    GiveBack(u8),
+    /// `@reply(a)`: sets the result of the export's call. It aborts unless `a` is an integer.
+    Reply,
 }
 
 impl Op {
@@ -189,15 +265,40 @@ impl Op {
         !matches!(self, Self::Else | Self::Loop | Self::Block | Self::End)
     }
 
+    /// Whether this counts as one check: it can abort, and is no `assert`.
+    #[inline]
+    pub const fn has_check(self) -> bool {
+        match self {
+            Self::Assign(_) | Self::Cons { .. } | Self::Constant { .. } | Self::Address(_) | Self::Ask { .. } => false,
+            Self::If | Self::While | Self::Break(_) | Self::Continue(_) | Self::Call { .. } | Self::Return => false,
+            Self::Print | Self::Getc(_) | Self::Assert => false,
+            _ => self.is_statement(),
+        }
+    }
+
     /// The variable that this assigns.
     #[inline]
-    pub const fn target(self) -> Option<Var> {
+    pub fn target(mut self) -> Option<Var> {
+        self.target_mut().copied()
+    }
+
+    /// The same, for renaming.
+    #[inline]
+    pub fn target_mut(&mut self) -> Option<&mut Var> {
         match self {
-            Self::Assign(to) | Self::Getc(to) | Self::Size(to) => Some(to),
+            Self::Assign(to) | Self::Getc(to) | Self::Size(to) | Self::Number(to) | Self::Address(to) => Some(to),
             Self::Cons { to, .. } | Self::Alloc { to, .. } | Self::Load { to, .. } => Some(to),
-            Self::Call { to, .. } => to,
+            Self::Constant { to, .. } | Self::Borrow { to, .. } | Self::Ask { to, .. } => Some(to),
+            Self::Call { to, .. } | Self::Import { to, .. } => to.as_mut(),
             _ => None,
         }
+    }
+
+    /// Whether only a numbered heap allows this.
+    #[inline]
+    pub const fn needs_numbers(self) -> bool {
+        matches!(self, Self::Constant { .. } | Self::Number(_) | Self::Address(_) | Self::Ask { .. })
+            || matches!(self, Self::Import { .. } | Self::Borrow { .. } | Self::GiveBack(_) | Self::Reply)
     }
 
     /// Whether programs on `heap` may contain this.
@@ -211,6 +312,11 @@ impl Op {
             Self::Copy | Self::Fill { .. } | Self::Data { .. } | Self::Size(_) | Self::PutError | Self::Exit => {
                 heap == Heap::Bytes
             }
+            Self::Check(Check::Load { access, .. } | Check::Store { access, .. }) if heap != Heap::Paper => {
+                (access == Access::Cell) != (heap == Heap::Bytes)
+            }
+            Self::Check(Check::Fill | Check::Copy) => heap == Heap::Bytes,
+            _ if self.needs_numbers() => heap == Heap::Bytes,
             _ => heap != Heap::Paper,
         }
     }

@@ -41,10 +41,13 @@ pub mod error;
 #[doc(hidden)]
 pub mod instruction;
 #[doc(hidden)]
+pub mod interface;
+#[doc(hidden)]
 pub mod layout;
 #[doc(hidden)]
 pub mod limits;
-mod manifest;
+#[doc(hidden)]
+pub mod note;
 mod opcode;
 #[doc(hidden)]
 pub mod operator;

@@ -53,7 +53,13 @@ limits! {
     Addresses "addresses in a type" 65_535,
     /// Removed stores held against paths at one point.
     HeldPaths "held stores" 64,
+    /// Exports and imports of a module.
+    Functions "exports and imports" 1024,
 }
+
+/// The longest block of a program that is numbered or keeps its aborts. An address inside it can move by the length
+/// of any window, and its offset still fits 32 signed bits.
+pub const BLOCK_UNITS: u32 = (1 << 31) - (1 << 16);
 
 /// The widest window, in bytes. An address's distance from the start of its window always fits 16 signed bits.
 pub const WINDOW_BYTES: u32 = 32_767;

@@ -1,7 +1,7 @@
 //! The byte that begins each instruction, and how instructions are written. `code.rs` reads them.
 
 use crate::bytes::{write_signed, write_unsigned};
-use crate::instruction::{Op, Term, Var};
+use crate::instruction::{Check, Op, Question, Term, Var};
 use alloc::vec::Vec;
 
 pub const END: u8 = 0x00;
@@ -31,13 +31,36 @@ pub const DATA: u8 = 0x17;
 pub const SIZE: u8 = 0x18;
 pub const PUT_ERROR: u8 = 0x19;
 pub const EXIT: u8 = 0x1a;
-// These three add the code of their `Access`.
+pub const CHECK_FILL: u8 = 0x1b;
+pub const CHECK_COPY: u8 = 0x1c;
+pub const CHECK_SIZE: u8 = 0x1d;
+pub const CHECK_DIVISOR: u8 = 0x1e;
+// These five add the code of their `Access`.
 pub const LOAD: u8 = 0x20;
 pub const LAST_LOAD: u8 = 0x28;
 pub const STORE: u8 = 0x30;
 pub const LAST_STORE: u8 = 0x35;
 pub const VOLATILE_STORE: u8 = 0x38;
 pub const LAST_VOLATILE_STORE: u8 = 0x3d;
+pub const CHECK_LOAD: u8 = 0x40;
+pub const LAST_CHECK_LOAD: u8 = 0x45;
+pub const CHECK_STORE: u8 = 0x48;
+pub const LAST_CHECK_STORE: u8 = 0x4d;
+// These need a numbered heap.
+pub const CONSTANT: u8 = 0x50;
+pub const NUMBER: u8 = 0x51;
+pub const ADDRESS: u8 = 0x52;
+pub const ASK: u8 = 0x53;
+pub const ARGUMENT: u8 = 0x54;
+pub const IMPORT: u8 = 0x55;
+pub const IMPORT_INTO: u8 = 0x56;
+pub const BORROW_CONST: u8 = 0x57;
+pub const BORROW: u8 = 0x58;
+pub const GIVE_BACK: u8 = 0x59;
+pub const REPLY: u8 = 0x5a;
+/// The questions that `ASK` numbers.
+pub const QUESTIONS: [Question; 5] =
+    [Question::Time, Question::Clock, Question::Flush, Question::ArgumentByte, Question::Await];
 
 pub const FIRST_TERM: u8 = 0x60;
 pub const NIL: u8 = 0x60;
@@ -47,6 +70,7 @@ pub const INDEX: u8 = 0x63;
 pub const WINDOW: u8 = 0x64;
 pub const FLOAT_UNARY: u8 = 0x65;
 pub const FLOAT_BINARY: u8 = 0x66;
+pub const WIDEN: u8 = 0x67;
 // These four add an operator's code, an integer or a variable's code.
 pub const UNARY: u8 = 0x70;
 pub const BINARY: u8 = 0x80;
@@ -89,12 +113,13 @@ impl Term {
             Self::FloatBinary(operator) => write(out, FLOAT_BINARY, &[operator as u32]),
             Self::Index(stride) => write(out, INDEX, &[stride]),
             Self::Window(length) => write(out, WINDOW, &[length]),
+            Self::Widen => out.push(WIDEN),
         }
     }
 }
 
 impl Op {
-    /// Appends the encoding. Only [`Op::Data`] has `data`.
+    /// Appends the encoding. Only [`Op::Data`] and [`Op::Constant`] have `data`.
     pub fn write(self, data: &[u8], out: &mut Vec<u8>) {
         match self {
             Self::End => out.push(END),
@@ -130,8 +155,42 @@ impl Op {
             Self::Size(to) => write(out, SIZE, &[to.code()]),
             Self::PutError => out.push(PUT_ERROR),
             Self::Exit => out.push(EXIT),
+            Self::Check(check) => check.write(out),
+            Self::Constant { to, layout, start, element } => {
+                write(out, CONSTANT, &[to.code(), layout, start, element as u32, data.len() as u32]);
+            }
+            Self::Number(to) => write(out, NUMBER, &[to.code()]),
+            Self::Address(to) => write(out, ADDRESS, &[to.code()]),
+            Self::Ask { to, question: Question::Argument(index) } => write(out, ARGUMENT, &[to.code(), index.into()]),
+            Self::Ask { to, question } => {
+                write(out, ASK, &[to.code(), QUESTIONS.iter().take_while(|&&other| other != question).count() as u32]);
+            }
+            Self::Import { to: None, function } => write(out, IMPORT, &[function]),
+            Self::Import { to: Some(to), function } => write(out, IMPORT_INTO, &[to.code(), function]),
+            Self::Borrow { to, layout, argument, is_writable } => {
+                write(out, BORROW_CONST + u8::from(is_writable), &[to.code(), layout, argument.into()]);
+            }
+            Self::GiveBack(argument) => write(out, GIVE_BACK, &[argument.into()]),
+            Self::Reply => out.push(REPLY),
         }
         if let Self::Load { offset, .. } | Self::Store { offset, .. } | Self::Dispose { offset } = self {
+            write_signed(out, offset);
+        }
+    }
+}
+
+impl Check {
+    /// Appends the encoding.
+    pub fn write(self, out: &mut Vec<u8>) {
+        out.push(match self {
+            Self::Load { access, .. } => CHECK_LOAD + access.for_store() as u8,
+            Self::Store { access, .. } => CHECK_STORE + access.for_store() as u8,
+            Self::Fill => CHECK_FILL,
+            Self::Copy => CHECK_COPY,
+            Self::Size => CHECK_SIZE,
+            Self::Divisor => CHECK_DIVISOR,
+        });
+        if let Self::Load { offset, .. } | Self::Store { offset, .. } = self {
             write_signed(out, offset);
         }
     }

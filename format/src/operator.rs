@@ -49,7 +49,8 @@ operators! {
     ///
     /// `@itof` and `@utof` convert an integer; `@itof32` and `@utof32` do so with one rounding to binary32's
     /// precision; `@ftoi` and `@ftou` truncate and saturate, and give 0 for NaN. `@f32` rounds to binary32's
-    /// precision. `@f32bits` gives a value's binary32 bits, and `@f32value` reads them. The rest are C's functions.
+    /// precision. `@f32bits` gives a value's binary32 bits, and `@f32value` reads them. The rest are C's functions, but for
+    /// the last five, which take or give the bits of a binary32: a root, and the four conversions with integers.
     FloatUnary {
         FromSigned "@itof", FromUnsigned "@utof", SingleFromSigned "@itof32", SingleFromUnsigned "@utof32",
         ToSigned "@ftoi", ToUnsigned "@ftou", Single "@f32", SingleBits "@f32bits", SingleValue "@f32value",
@@ -57,14 +58,17 @@ operators! {
         Exp "@exp", Exp2 "@exp2", Expm1 "@expm1", Log "@log", Log2 "@log2", Log10 "@log10", Log1p "@log1p",
         Sin "@sin", Cos "@cos", Tan "@tan", Asin "@asin", Acos "@acos", Atan "@atan",
         Sinh "@sinh", Cosh "@cosh", Tanh "@tanh",
+        Sqrt32 "@ssqrt", FromSigned32 "@itos", FromUnsigned32 "@utos", ToSigned32 "@stoi", ToUnsigned32 "@stou",
     }
 }
 
 operators! {
     /// A floating operator of two operands. Comparisons give 1 or 0; the exponent of `@ldexp` is an integer.
+    /// Those spelled `@s…` work on the bits of a binary32: the low 32 of an operand, and a result's extended with 0.
     FloatBinary {
         Add "@fadd", Sub "@fsub", Mul "@fmul", Div "@fdiv", Eq "@feq", Lt "@flt", Le "@fle",
         Mod "@fmod", Pow "@pow", Atan2 "@atan2", Hypot "@hypot", Ldexp "@ldexp",
+        Add32 "@sadd", Sub32 "@ssub", Mul32 "@smul", Div32 "@sdiv", Eq32 "@seq", Lt32 "@slt", Le32 "@sle",
     }
 }
 

@@ -20,13 +20,13 @@ impl Pin {
 
     #[doc(hidden)]
     pub fn of_program(program: &[u8]) -> Self {
-        Self(digest(b"pcc source 1\0", program))
+        Self(digest(&[b"pcc source 1\0", program]))
     }
 }
 
-/// The domain prefix keeps a digest of one kind from standing for another.
-pub(crate) fn digest(domain: &[u8], bytes: &[u8]) -> [u8; 32] {
-    Sha256::new().chain_update(domain).chain_update(bytes).finalize().into()
+/// The digest of the parts in a row. A first part that names the domain keeps one kind from standing for another.
+pub(crate) fn digest(parts: &[&[u8]]) -> [u8; 32] {
+    parts.iter().fold(Sha256::new(), Sha256::chain_update).finalize().into()
 }
 
 impl fmt::Display for Pin {

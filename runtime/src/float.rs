@@ -80,6 +80,7 @@ pub fn unary(operator: FloatUnary, a: i64) -> i64 {
         FloatUnary::Sinh => libm::sinh(x),
         FloatUnary::Cosh => libm::cosh(x),
         FloatUnary::Tanh => libm::tanh(x),
+        _ => todo!(),
     };
     result(number, a, 0)
 }
@@ -100,6 +101,7 @@ pub fn binary(operator: FloatBinary, a: i64, b: i64) -> i64 {
         FloatBinary::Pow => libm::pow(x, y),
         FloatBinary::Atan2 => libm::atan2(x, y),
         FloatBinary::Hypot => libm::hypot(x, y),
+        _ => todo!(),
     };
     result(number, a, b)
 }

@@ -54,6 +54,7 @@ impl Pass<'_> {
             Op::Return => self.return_value(tag),
             Op::Print | Op::Putc | Op::PutError | Op::Getc(_) | Op::Assert | Op::Exit => self.effect(op, tag),
             Op::Else | Op::While | Op::End => Err(Flaw::Structure.into()),
+            _ => todo!(),
         }
     }
 
@@ -142,5 +143,6 @@ pub fn rule_name(pass: &Pass<'_>) -> &'static str {
         Op::End if pass.depth > 1 => "loop",
         Op::End if pass.is_in_main() => "program",
         Op::End => "procedure",
+        _ => todo!(),
     }
 }

@@ -181,6 +181,9 @@ impl Plan {
             ..*procedure
         };
         Program {
+            keeps_aborts: program.keeps_aborts,
+            is_numbered: program.is_numbered,
+            interface: program.interface.clone(),
             procedures: program.procedures.iter().map(&mut optimize).collect(),
             globals: program.globals.clone(),
             inputs: program.inputs.clone(),

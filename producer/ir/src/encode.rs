@@ -2,7 +2,8 @@
 
 use crate::{Op, Program, Stmt};
 use pcc_format::Pin;
-use pcc_format::bytes::write_unsigned;
+use pcc_format::bytes::{write_section, write_unsigned};
+use pcc_format::program::{KEEPS_ABORTS, NUMBERED};
 
 impl Program {
     /// The encoding. It is canonical once the program is linked.
@@ -30,13 +31,32 @@ impl Program {
         Pin::of_program(&self.encode())
     }
 
+    /// The exports and imports, as the header lists them.
+    pub fn encode_interface(&self) -> Vec<u8> {
+        let mut out = Vec::new();
+        for function in &self.interface {
+            let mut record = Vec::new();
+            write_section(&mut record, function.name.as_bytes());
+            record.push((function.result as u8) << 1 | u8::from(function.is_export));
+            function.parameters.iter().for_each(|parameter| parameter.write(&mut record));
+            write_section(&mut out, &record);
+        }
+        out
+    }
+
     fn encode_header(&self) -> Vec<u8> {
-        let mut out = vec![self.heap as u8];
+        let flags = u8::from(self.keeps_aborts) * KEEPS_ABORTS + u8::from(self.is_numbered) * NUMBERED;
+        let mut out = vec![self.heap as u8 | flags];
+        if self.is_numbered {
+            write_section(&mut out, &self.encode_interface());
+            let constants = self.stmts().filter(|stmt| matches!(stmt.op, Op::Constant { .. }));
+            write_section(&mut out, &constants.map(|stmt| &*stmt.data).collect::<Vec<_>>().concat());
+        }
         write_unsigned(&mut out, self.globals.len() as u64);
         for ports in [&self.inputs, &self.outputs] {
             write_unsigned(&mut out, ports.len() as u64);
             for &var in ports {
-                write_bytes(&mut out, self.name(self.main(), var).as_bytes());
+                write_section(&mut out, self.name(self.main(), var).as_bytes());
                 write_unsigned(&mut out, var.code());
             }
         }
@@ -49,9 +69,9 @@ impl Program {
             }
         }
         write_unsigned(&mut out, self.layouts.len() as u64);
-        write_bytes(&mut out, &layouts);
+        write_section(&mut out, &layouts);
         let procedures = &self.procedures[..self.procedures.len() - 1];
-        write_bytes(&mut out, &procedures.iter().map(|procedure| procedure.parameters as u8).collect::<Vec<_>>());
+        write_section(&mut out, &procedures.iter().map(|procedure| procedure.parameters as u8).collect::<Vec<_>>());
         out
     }
 }
@@ -67,9 +87,4 @@ impl Stmt {
         }
         self.op.write(&self.data, out);
     }
-}
-
-fn write_bytes(out: &mut Vec<u8>, bytes: &[u8]) {
-    write_unsigned(out, bytes.len() as u64);
-    out.extend_from_slice(bytes);
 }

@@ -21,7 +21,8 @@ mod source;
 
 pub use decode::{NOT_UTF8, decode};
 pub use expr::Expr;
-pub use pcc_format::instruction::{Access, Heap, Op, Term, Var};
+pub use pcc_format::instruction::{Access, Check, Heap, Op, Question, Term, Var};
+pub use pcc_format::interface::{Parameter, Scalar};
 pub use pcc_format::operator::{Binary, FloatBinary, FloatUnary, Unary};
-pub use program::{Field, Layout, Procedure, Program, Stmt};
+pub use program::{Field, Function, Layout, Procedure, Program, Stmt};
 pub use source::{Diagnostic, Position, SourceFile, Sources, Span};

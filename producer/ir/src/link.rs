@@ -10,6 +10,7 @@ impl Program {
     pub fn link(&mut self) -> Result<(), Diagnostic> {
         self.order_procedures();
         self.number_variables();
+        self.place_constants();
         self.check_limits()
     }
 
@@ -67,6 +68,15 @@ impl Program {
         self.globals = globals.new_names;
     }
 
+    fn place_constants(&mut self) {
+        let mut next = 0_u32;
+        for stmt in self.procedures.iter_mut().flat_map(|procedure| &mut procedure.body) {
+            if let Op::Constant { start, .. } = &mut stmt.op {
+                (*start, next) = (next, next.saturating_add(stmt.data.len() as u32));
+            }
+        }
+    }
+
     fn check_limits(&self) -> Result<(), Diagnostic> {
         let (main, span) = (self.main(), self.main().span);
         within(Limit::Procedures, self.procedures.len() - 1, span)?;
@@ -74,6 +84,11 @@ impl Program {
         within(Limit::Ports, self.inputs.len().max(self.outputs.len()), span)?;
         for &port in self.inputs.iter().chain(&self.outputs) {
             within(Limit::NameBytes, self.name(main, port).len(), span)?;
+        }
+        within(Limit::Functions, self.interface.len(), span)?;
+        for function in &self.interface {
+            within(Limit::NameBytes, function.name.len(), span)?;
+            within(Limit::Parameters, function.parameters.len(), span)?;
         }
         within(Limit::Layouts, self.layouts.len(), span)?;
         let mut depth_and_cells: Vec<(usize, usize)> = vec![(0, 1)];

@@ -1,12 +1,18 @@
 //! Programs, procedures and statements.
 
-use crate::{Expr, Heap, Op, Span, Var};
+use crate::{Expr, Heap, Op, Parameter, Scalar, Span, Var};
 
 /// A whole program. Front ends build one in any order and then call [`Program::link`].
 #[derive(Clone, Debug)]
 pub struct Program {
     /// The heap that it runs on.
     pub heap: Heap,
+    /// Whether an optimized program must abort where this one does.
+    pub keeps_aborts: bool,
+    /// Whether its byte heap is numbered.
+    pub is_numbered: bool,
+    /// Its exports and imports, if it is a module.
+    pub interface: Vec<Function>,
     /// The globals' names.
     pub globals: Vec<String>,
     /// The variables that the caller sets. A local is one of the main program's.
@@ -17,6 +23,19 @@ pub struct Program {
     pub layouts: Vec<Layout>,
     /// The procedures, and last the main program.
     pub procedures: Vec<Procedure>,
+}
+
+/// An export or import.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Function {
+    /// Its name, in printable ASCII.
+    pub name: String,
+    /// The module defines it.
+    pub is_export: bool,
+    /// What it gives.
+    pub result: Scalar,
+    /// What it takes.
+    pub parameters: Vec<Parameter>,
 }
 
 /// How the analysis divides a block of bytes: these fields, repeated. It has no effect on a run.
@@ -57,14 +76,14 @@ pub struct Stmt {
     pub op: Op,
     /// Its operands.
     pub operands: Box<[Expr]>,
-    /// The bytes of an [`Op::Data`].
+    /// The bytes of an [`Op::Data`] or [`Op::Constant`].
     pub data: Box<[u8]>,
     /// The source statement that it comes from.
     pub span: Span,
 }
 
 impl Stmt {
-    /// Any statement but [`Op::Data`].
+    /// Any statement but those that have bytes.
     pub fn new(op: Op, operands: impl Into<Box<[Expr]>>, span: Span) -> Self {
         Self { op, operands: operands.into(), data: Box::default(), span }
     }
@@ -76,13 +95,7 @@ impl Stmt {
 
     /// Each variable that this mentions, its target last, for renaming.
     pub fn vars_mut(&mut self) -> impl Iterator<Item = &mut Var> {
-        let target = match &mut self.op {
-            Op::Assign(to) | Op::Getc(to) | Op::Size(to) => Some(to),
-            Op::Cons { to, .. } | Op::Alloc { to, .. } | Op::Load { to, .. } => Some(to),
-            Op::Call { to, .. } => to.as_mut(),
-            _ => None,
-        };
-        self.operands.iter_mut().flat_map(Expr::vars_mut).chain(target)
+        self.operands.iter_mut().flat_map(Expr::vars_mut).chain(self.op.target_mut())
     }
 }
 
@@ -99,7 +112,17 @@ impl Procedure {
 impl Program {
     /// A program that still lacks its main program.
     pub fn new(heap: Heap) -> Self {
-        Self { heap, globals: vec![], inputs: vec![], outputs: vec![], layouts: vec![], procedures: vec![] }
+        Self {
+            heap,
+            keeps_aborts: false,
+            is_numbered: false,
+            interface: vec![],
+            globals: vec![],
+            inputs: vec![],
+            outputs: vec![],
+            layouts: vec![],
+            procedures: vec![],
+        }
     }
 
     /// The main program.

@@ -2,11 +2,11 @@
 
 use crate::builder::Builder;
 use pcc_format::limits::WINDOW_BYTES;
-use pcc_ir::{Access, Binary, Field, FloatBinary, FloatUnary, Layout, Op, Span, Term, Unary};
+use pcc_ir::{Access, Binary, Check, Field, FloatBinary, FloatUnary, Layout, Op, Question, Span, Term, Unary, Var};
 use std::sync::LazyLock;
 
-type Word<'a> = (&'a str, Span);
-type Number = (i64, Span);
+pub type Word<'a> = (&'a str, Span);
+pub type Number = (i64, Span);
 
 /// One item of `@data`.
 pub enum Element<'a> {
@@ -34,14 +34,17 @@ static OPERATORS: LazyLock<foldhash::HashMap<&str, Term>> = LazyLock::new(|| {
     let binary = Binary::ALL.iter().map(|&operator| (operator.spelling(), Term::Binary(operator)));
     let float_unary = FloatUnary::ALL.iter().map(|&operator| (operator.spelling(), Term::FloatUnary(operator)));
     let float_binary = FloatBinary::ALL.iter().map(|&operator| (operator.spelling(), Term::FloatBinary(operator)));
-    let sized = [("@index", Term::Index(1)), ("@window", Term::Window(1))];
+    let sized = [("@index", Term::Index(1)), ("@window", Term::Window(1)), ("@widen", Term::Widen)];
     unary.chain(binary).chain(float_unary).chain(float_binary).chain(sized).collect()
 });
 
 impl Builder<'_> {
-    pub fn declare_byte_heap(&mut self, span: Span) {
-        self.forbid_in_paper(span, "`@bytes`");
-        self.byte_heap = true;
+    pub fn declare_flag(&mut self, (word, span): Word<'_>) {
+        self.forbid_in_paper(span, &format!("`{word}`"));
+        let is = |flag: &str| word.eq_ignore_ascii_case(flag);
+        self.keeps_aborts |= is("@keep_aborts");
+        self.is_numbered |= is("@numbered");
+        self.byte_heap |= is("@bytes") || is("@numbered");
     }
 
     pub fn declare_layout(&mut self, (number, span): Number, fields: Vec<(Number, Option<Number>)>) {
@@ -68,7 +71,7 @@ impl Builder<'_> {
         number as u32
     }
 
-    fn length(&mut self, (length, span): Number, max: u32) -> u32 {
+    pub fn length(&mut self, (length, span): Number, max: u32) -> u32 {
         if !(1..=i64::from(max)).contains(&length) {
             self.error(span, format!("expected a literal length from 1 to {max}"));
         }
@@ -96,6 +99,9 @@ impl Builder<'_> {
             Term::Window(_) => Term::Window(self.last_operand_as_length(span, WINDOW_BYTES)),
             _ => term,
         };
+        if term == Term::Widen {
+            self.needing_numbers.get_or_insert(span);
+        }
         self.push(term);
     }
 
@@ -117,6 +123,12 @@ impl Builder<'_> {
             "@copy" => (Op::Copy, 3),
             "@eputc" => (Op::PutError, 1),
             "@exit" => (Op::Exit, 1),
+            "@check_fill" => (Op::Check(Check::Fill), 2),
+            "@check_copy" => (Op::Check(Check::Copy), 3),
+            "@check_size" => (Op::Check(Check::Size), 1),
+            "@check_divisor" => (Op::Check(Check::Divisor), 1),
+            "@reply" => (Op::Reply, 1),
+            "@give_back" => (Op::GiveBack(self.first_operand_as_index(span, 255) as u8), 1),
             _ => {
                 self.error(span, format!("there is no statement `{word}`"));
                 return Op::Assert;
@@ -130,7 +142,67 @@ impl Builder<'_> {
         op
     }
 
-    pub fn data(&mut self, word: Word<'_>, elements: &[(Element<'_>, Span)], span: Span) {
+    /// `@check_load([…])` or `@check_store([…])`
+    pub fn check_of_access(&mut self, (word, span): Word<'_>, (access, offset): (Access, i32)) -> Op {
+        let access = access.for_store();
+        if word.eq_ignore_ascii_case("@check_store") {
+            return Op::Check(Check::Store { offset, access });
+        }
+        if !word.eq_ignore_ascii_case("@check_load") {
+            self.error(span, "only `@check_load` and `@check_store` take a cell");
+        }
+        Op::Check(Check::Load { offset, access })
+    }
+
+    /// A statement that gives a value.
+    pub fn added_action(&mut self, to: Option<Var>, (word, span): Word<'_>, layout: Option<Number>) -> Op {
+        let name = word.to_ascii_lowercase();
+        if layout.is_some() && !name.starts_with("@borrow") {
+            self.error(span, format!("`{word}` makes no block, so it takes no layout"));
+        }
+        if name == "@import" {
+            return self.import(to, span);
+        }
+        let Some(to) = to else {
+            self.error(span, format!("`{word}` gives a value: write `x := {word}(…)`"));
+            return Op::Assert;
+        };
+        let ask = |question| (Op::Ask { to, question }, 0);
+        let (op, expected) = match name.as_str() {
+            "@size" => (Op::Size(to), 1),
+            "@number" => (Op::Number(to), 1),
+            "@address" => (Op::Address(to), 1),
+            "@time" => ask(Question::Time),
+            "@clock" => ask(Question::Clock),
+            "@flush" => ask(Question::Flush),
+            "@argument_byte" => ask(Question::ArgumentByte),
+            "@await" => ask(Question::Await),
+            "@argument" => ask(Question::Argument(self.first_operand_as_index(span, 255) as u8)),
+            _ => {
+                let (layout, argument) = (self.optional_layout(layout), self.first_operand_as_index(span, 255) as u8);
+                (Op::Borrow { to, layout, argument, is_writable: name == "@borrow" }, 1)
+            }
+        };
+        if self.operands.len() != expected {
+            self.error(span, wrong_count(word, expected, self.operands.len()));
+        }
+        op
+    }
+
+    pub fn optional_layout(&mut self, layout: Option<Number>) -> u32 {
+        layout.map_or(0, |number| self.layout(number))
+    }
+
+    pub fn first_operand_as_index(&mut self, span: Span, max: u32) -> u32 {
+        let index = (!self.operands.is_empty()).then(|| self.operands.remove(0)).and_then(|first| first.as_int());
+        index.and_then(|index| u32::try_from(index).ok()).filter(|&index| index <= max).unwrap_or_else(|| {
+            self.error(span, format!("the first argument must be a literal from 0 to {max}"));
+            0
+        })
+    }
+
+    /// `@data`, or with a target and a layout `@constant`.
+    pub fn data(&mut self, constant: Option<(Var, u32)>, word: Word<'_>, elements: &[(Element<'_>, Span)], span: Span) {
         let element = self.access(word);
         let width = element.width() as usize;
         let mut bytes = Vec::with_capacity(elements.len() * width);
@@ -150,7 +222,8 @@ impl Builder<'_> {
         if element == Access::Pointer {
             self.error(word.1, "`@data` holds integers, not addresses");
         }
-        self.emit(Op::Data { element }, span);
+        let op = constant.map_or(Op::Data { element }, |(to, layout)| Op::Constant { to, layout, start: 0, element });
+        self.emit(op, span);
         self.scope.body.last_mut().expect("a statement was just emitted").data = bytes.into();
     }
 }

@@ -3,7 +3,7 @@
 use crate::scope::Scope;
 use crate::token::{Name, span};
 use foldhash::HashMap;
-use pcc_ir::{Diagnostic, Expr, Heap, Layout, Op, Span, Stmt, Term, Var};
+use pcc_ir::{Diagnostic, Expr, Function, Heap, Layout, Op, Question, Span, Stmt, Term, Var};
 use std::mem::take;
 
 #[derive(Clone, Copy)]
@@ -32,6 +32,9 @@ struct Open {
 pub struct Builder<'a> {
     pub paper: bool,
     pub byte_heap: bool,
+    pub is_numbered: bool,
+    pub keeps_aborts: bool,
+    pub interface: Vec<Function>,
     pub errors: Vec<Diagnostic>,
     pub inputs: Vec<Name<'a>>,
     pub outputs: Vec<Name<'a>>,
@@ -44,6 +47,8 @@ pub struct Builder<'a> {
     pub scope: Scope<'a>,
     /// The `@` words that only the byte heap allows.
     pub needing_bytes: Option<Span>,
+    /// The same for a numbered heap.
+    pub needing_numbers: Option<Span>,
     pub terms: Vec<Term>,
     pub operands: Vec<Expr>,
     /// Inside a procedure: its definition, which keeps the main program's scope meanwhile.
@@ -142,6 +147,12 @@ impl<'a> Builder<'a> {
             self.error(span, "`return` is not allowed in the main program, only inside a `proc`");
         } else if self.paper && !op.is_allowed_on(Heap::Paper) {
             self.forbid_in_paper(span, describe(op));
+        }
+        if op.needs_numbers() {
+            self.needing_numbers.get_or_insert(span);
+        }
+        if matches!(op, Op::Ask { question: Question::Await, .. }) && self.procedure.is_some() {
+            self.error(span, "`@await` is allowed only in the main program");
         }
         self.scope.body.push(Stmt::new(op, self.operands.drain(..).collect::<Box<_>>(), span));
     }

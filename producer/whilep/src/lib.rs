@@ -15,6 +15,7 @@
 
 mod additions;
 mod builder;
+mod interface;
 mod lexer;
 mod print;
 mod resolve;
@@ -28,7 +29,7 @@ lalrpop_util::lalrpop_mod!(
 );
 
 use pcc_ir::{Diagnostic, Program, Sources};
-pub use print::{Names, Printed, print, print_with_lines};
+pub use print::{Names, Printed, print, print_with_lines, print_with_proved};
 
 /// What the command line adds to a source.
 #[derive(Clone, Debug, Default)]

@@ -37,6 +37,11 @@ pub fn resolve<'a>(mut builder: Builder<'a>, options: &'a Options) -> Result<Pro
     if let Some(span) = builder.needing_bytes.filter(|_| heap != Heap::Bytes) {
         resolver.error(span, NEEDS_BYTES);
     }
+    if let Some(span) = builder.needing_numbers.filter(|_| !builder.is_numbered) {
+        resolver.error(span, "this needs the numbered heap: declare `@numbered`");
+    }
+    (program.is_numbered, program.keeps_aborts) = (builder.is_numbered, builder.keeps_aborts);
+    program.interface = builder.interface;
     if let Some(output) = outputs.first().filter(|_| heap == Heap::Bytes) {
         resolver.error(output.span, "a program on the byte heap ends with a status and has no outputs");
     }

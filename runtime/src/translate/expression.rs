@@ -66,6 +66,7 @@ impl Translator {
                 };
                 self.compute(Inst { b, c: length as Reg, imm, ..Inst::new(Code::Window) })?
             }
+            _ => todo!(),
         };
         push(&mut self.operands, operand)
     }

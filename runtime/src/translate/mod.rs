@@ -153,6 +153,7 @@ impl Translator {
             Op::Size(_) => self.effect(op, Effect::Size.into()),
             Op::PutError => self.effect(op, Effect::PutError.into()),
             Op::Exit => self.effect(op, Effect::Exit.into()),
+            _ => todo!(),
         }?;
         match op.target() {
             Some(Var::Local(local)) => self.note_assignment(local),

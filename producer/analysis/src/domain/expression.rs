@@ -29,6 +29,7 @@ impl Domain {
                 Term::Window(length) => {
                     Value::NIL.with(self.sets.map(top.set, |address| self.sites.locate(address, Some(length)).address))
                 }
+                _ => todo!(),
             };
         }
         top

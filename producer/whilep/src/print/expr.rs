@@ -99,6 +99,7 @@ impl Printer<'_> {
             Term::FloatBinary(operator) => self.applied(operator.spelling(), term, at),
             Term::Index(_) => self.applied("@index", term, at),
             Term::Window(_) => self.applied("@window", term, at),
+            Term::Widen => self.applied("@widen", term, at),
         }
     }
 

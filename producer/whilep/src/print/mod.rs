@@ -7,7 +7,7 @@ mod statement;
 
 pub use names::Names;
 use outline::{Shape, outline};
-use pcc_ir::{Heap, Op, Program, Stmt, Var};
+use pcc_ir::{Function, Heap, Op, Parameter, Program, Scalar, Stmt, Var};
 
 /// Deeper levels are not indented further, so the text stays linear in the program.
 const DEEPEST_INDENT: &str = "                                        ";
@@ -29,6 +29,11 @@ pub fn print(program: &Program) -> String {
 
 /// [`print`], with the line of each statement.
 pub fn print_with_lines(program: &Program) -> Printed {
+    print_with_proved(program, &|_| false)
+}
+
+/// [`print_with_lines`], with a comment on each of [`Program::stmts`] whose check `is_proved`.
+pub fn print_with_proved(program: &Program, is_proved: &dyn Fn(usize) -> bool) -> Printed {
     let names = Names::new(program);
     let main = program.procedures.len() - 1;
     let mut printer = Printer::new(&names, main);
@@ -49,7 +54,7 @@ pub fn print_with_lines(program: &Program) -> Printed {
     printer.header(program, &is_global_used);
     for (index, procedure) in program.procedures.iter().enumerate() {
         if index == main || is_called[index] || !procedure.body.is_empty() {
-            printer.procedure(program, index);
+            printer.procedure(program, index, is_proved);
         }
     }
     Printed { text: printer.out, lines: printer.lines }
@@ -83,8 +88,12 @@ impl<'a> Printer<'a> {
 
     fn header(&mut self, program: &Program, is_global_used: &[bool]) {
         if program.heap == Heap::Bytes {
-            self.end_line("@bytes;");
+            self.end_line(if program.is_numbered { "@numbered;" } else { "@bytes;" });
         }
+        if program.keeps_aborts {
+            self.end_line("@keep_aborts;");
+        }
+        program.interface.iter().for_each(|function| self.function(function));
         for (number, layout) in (1u32..).zip(&program.layouts) {
             self.text("@layout ");
             self.number(number);
@@ -104,6 +113,21 @@ impl<'a> Printer<'a> {
         self.declaration("global ", &used.map(|(index, _)| Var::Global(index)).collect::<Vec<_>>());
     }
 
+    fn function(&mut self, function: &Function) {
+        self.out.extend([if function.is_export { "@export \"" } else { "@extern \"" }, &function.name, "\" ("]);
+        self.list(&function.parameters, |printer, &parameter| match parameter {
+            Parameter::Scalar(scalar) => printer.text(Scalar::ALL[scalar as usize].1),
+            Parameter::Text => printer.text("text"),
+            Parameter::Pointer { bytes, shape, is_counted, is_writable } => {
+                let (constness, kind) =
+                    (if is_writable { "" } else { "const_" }, ["object", "buffer"][usize::from(is_counted)]);
+                printer.text(&format!("{constness}{kind}({bytes}, {shape:#x})"));
+            }
+        });
+        self.out.extend([") ", Scalar::ALL[function.result as usize].1]);
+        self.end_line(";");
+    }
+
     fn declaration(&mut self, keyword: &str, vars: &[Var]) {
         for vars in vars.chunks(10) {
             self.indent();
@@ -113,7 +137,7 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn procedure(&mut self, program: &Program, index: usize) {
+    fn procedure(&mut self, program: &Program, index: usize, is_proved: &dyn Fn(usize) -> bool) {
         let (procedure, is_main) = (&program.procedures[index], index == program.procedures.len() - 1);
         self.procedure = index;
         if !self.out.is_empty() {
@@ -129,7 +153,7 @@ impl<'a> Printer<'a> {
             if shape.is_hidden {
                 self.lines.push(0);
             } else {
-                self.item(stmt, shape);
+                self.item(stmt, shape, stmt.op.has_check() && is_proved(self.lines.len()));
             }
         }
         if !is_main {
@@ -138,7 +162,7 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn item(&mut self, stmt: &Stmt, shape: Shape) {
+    fn item(&mut self, stmt: &Stmt, shape: Shape, is_proved: bool) {
         if shape.follows_else || matches!(stmt.op, Op::Else | Op::End) {
             self.close();
         } else {
@@ -159,7 +183,7 @@ impl<'a> Printer<'a> {
             _ => {
                 self.statement(stmt);
                 self.label(" ", shape.label, "");
-                self.end_line(";");
+                self.end_line(if is_proved { "; // unchecked" } else { ";" });
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use super::Printer;
 use crate::additions::{ESCAPES, access_spelling};
-use pcc_ir::{Access, Op, Stmt};
+use pcc_ir::{Access, Check, Op, Question, Stmt};
 
 impl Printer<'_> {
     pub(super) fn statement(&mut self, stmt: &Stmt) {
@@ -16,13 +16,7 @@ impl Printer<'_> {
         match stmt.op {
             Op::Assign(_) => self.expr(&stmt.operands[0]),
             Op::Cons { .. } => self.with_arguments("cons", stmt),
-            Op::Alloc { layout, .. } => {
-                self.with_arguments("alloc", stmt);
-                if layout != 0 {
-                    self.text(" @layout ");
-                    self.number(layout);
-                }
-            }
+            Op::Alloc { .. } => self.with_arguments("alloc", stmt),
             Op::Load { offset, access, .. } => self.cell(access, stmt, offset),
             Op::Store { offset, access, .. } => {
                 self.cell(access, stmt, offset);
@@ -46,12 +40,56 @@ impl Printer<'_> {
             Op::Assert => self.with_arguments("assert", stmt),
             Op::Copy => self.with_arguments("@copy", stmt),
             Op::Fill { .. } => self.with_arguments("@fill", stmt),
-            Op::Data { element } => self.data(element, stmt),
+            Op::Data { element } => {
+                self.around("@data(", stmt, 0, ", ");
+                self.elements(element, stmt);
+            }
+            Op::Constant { element, .. } => {
+                self.text("@constant(");
+                self.elements(element, stmt);
+            }
+            Op::Check(check @ (Check::Load { offset, access } | Check::Store { offset, access })) => {
+                self.text(if matches!(check, Check::Load { .. }) { "@check_load(" } else { "@check_store(" });
+                self.cell(access, stmt, offset);
+                self.text(")");
+            }
+            Op::Check(Check::Fill) => self.with_arguments("@check_fill", stmt),
+            Op::Check(Check::Copy) => self.with_arguments("@check_copy", stmt),
+            Op::Check(Check::Size) => self.with_arguments("@check_size", stmt),
+            Op::Check(Check::Divisor) => self.with_arguments("@check_divisor", stmt),
+            Op::Number(_) => self.with_arguments("@number", stmt),
+            Op::Address(_) => self.with_arguments("@address", stmt),
+            Op::Ask { question: Question::Time, .. } => self.text("@time()"),
+            Op::Ask { question: Question::Clock, .. } => self.text("@clock()"),
+            Op::Ask { question: Question::Flush, .. } => self.text("@flush()"),
+            Op::Ask { question: Question::ArgumentByte, .. } => self.text("@argument_byte()"),
+            Op::Ask { question: Question::Await, .. } => self.text("@await()"),
+            Op::Ask { question: Question::Argument(index), .. } => self.numbered("@argument", index.into(), stmt),
+            Op::Import { function, .. } => self.numbered("@import", function, stmt),
+            Op::Borrow { argument, is_writable, .. } => {
+                self.numbered(if is_writable { "@borrow" } else { "@borrow_const" }, argument.into(), stmt);
+            }
+            Op::GiveBack(argument) => self.numbered("@give_back", argument.into(), stmt),
+            Op::Reply => self.with_arguments("@reply", stmt),
             Op::Size(_) => self.with_arguments("@size", stmt),
             Op::PutError => self.with_arguments("@eputc", stmt),
             Op::Exit => self.with_arguments("@exit", stmt),
             Op::Else | Op::Loop | Op::Block | Op::End => {}
         }
+        if let Op::Alloc { layout, .. } | Op::Constant { layout, .. } | Op::Borrow { layout, .. } = stmt.op
+            && layout != 0
+        {
+            self.text(" @layout ");
+            self.number(layout);
+        }
+    }
+
+    /// A form whose first argument is a literal of its own.
+    fn numbered(&mut self, name: &str, number: u32, stmt: &Stmt) {
+        self.out.extend([name, "("]);
+        self.number(number);
+        (0..stmt.operands.len()).for_each(|operand| self.around(", ", stmt, operand, ""));
+        self.text(")");
     }
 
     fn around(&mut self, before: &str, stmt: &Stmt, operand: usize, after: &str) {
@@ -72,8 +110,7 @@ impl Printer<'_> {
         self.text("]");
     }
 
-    fn data(&mut self, element: Access, stmt: &Stmt) {
-        self.around("@data(", stmt, 0, ", ");
+    fn elements(&mut self, element: Access, stmt: &Stmt) {
         self.out.extend([access_spelling(element), ": "]);
         if element.width() == 1 && is_text(&stmt.data) {
             self.text("\"");
