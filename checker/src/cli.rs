@@ -4,7 +4,7 @@ extern crate std;
 
 use crate::{Refusal, Verified, claimed_pin, verify_within};
 use alloc::string::ToString;
-use pcc_format::cli::{Exit, Pins, Refused, read_file};
+use pcc_cli::{Exit, Pins, Refused, read_file};
 use pcc_format::limits::Limit;
 use std::path::Path;
 

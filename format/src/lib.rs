@@ -20,8 +20,6 @@
 #![cfg_attr(not(test), deny(clippy::indexing_slicing, clippy::unwrap_used, clippy::expect_used, clippy::panic))]
 
 extern crate alloc;
-#[cfg(feature = "cli")]
-extern crate std;
 
 #[doc(hidden)]
 pub mod budget;
@@ -31,9 +29,6 @@ pub mod bundle;
 pub mod bytes;
 #[doc(hidden)]
 pub mod certificate;
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod cli;
 #[doc(hidden)]
 pub mod code;
 #[doc(hidden)]

@@ -2,7 +2,7 @@
 
 use crate::place::Places;
 use pcc_checker::Refusal;
-use pcc_format::cli::Failure;
+use pcc_cli::Failure;
 use pcc_ir::{Diagnostic, Sources};
 use std::fmt;
 

@@ -1,8 +1,8 @@
 //! From files to a linked program.
 
 use crate::Error;
+use pcc_cli::{Failure, is_standard_stream, read_file};
 use pcc_format::Pin;
-use pcc_format::cli::{Failure, is_standard_stream, read_file};
 use pcc_format::limits::Limit;
 use pcc_ir::{Diagnostic, Program, SourceFile, Sources, Span};
 use std::path::{Path, PathBuf};

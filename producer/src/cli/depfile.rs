@@ -1,6 +1,6 @@
 //! The dependency file that Make and Ninja read.
 
-use pcc_format::cli::Failure;
+use pcc_cli::Failure;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 

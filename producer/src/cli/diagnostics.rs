@@ -3,8 +3,8 @@
 use crate::error::{Cause, Error};
 use crate::place::{Place, Places};
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-use pcc_format::cli::serde_json::json;
-use pcc_format::cli::{Console, Exit, Tone, printable};
+use pcc_cli::serde_json::json;
+use pcc_cli::{Console, Exit, Tone, printable};
 use pcc_ir::{Diagnostic, Sources, Span};
 use serde::Serialize;
 use std::io;

@@ -1,6 +1,6 @@
 //! A line of a program, as the command line names it.
 
-use pcc_format::cli::{Failure, is_same_file};
+use pcc_cli::{Failure, is_same_file};
 use pcc_ir::Sources;
 use std::path::{Path, PathBuf};
 

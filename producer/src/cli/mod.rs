@@ -11,8 +11,8 @@ mod report;
 mod run;
 pub(crate) mod sources;
 
-use pcc_format::cli::Failure;
-use pcc_format::cli::clap::{self, Parser, Subcommand};
+use pcc_cli::Failure;
+use pcc_cli::clap::{self, Parser, Subcommand};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -52,7 +52,7 @@ enum Command {
 
 /// Does what the command line says.
 pub fn main() -> ExitCode {
-    pcc_format::cli::main(|args: Args, console| match args.command {
+    pcc_cli::main(|args: Args, console| match args.command {
         None => refuse_late_command(&args.produce.paths).and_then(|()| produce::run(&args.produce, console)),
         Some(Command::Pin(args)) => pin::run(&args, console),
         Some(Command::Run(args)) => run::run(&args, console),

@@ -1,6 +1,6 @@
 //! The files that one program gives: all are written, or none.
 
-use pcc_format::cli::{Console, Failure, Staged, is_standard_stream};
+use pcc_cli::{Console, Failure, Staged, is_standard_stream};
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 

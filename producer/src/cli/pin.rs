@@ -4,9 +4,9 @@ use super::diagnostics::report_error;
 use super::sources::{SourceArgs, Unit, units};
 use crate::Error;
 use crate::produce::SHOWS_NOTHING;
+use pcc_cli::serde_json::json;
+use pcc_cli::{Console, Exit, Failure, clap, in_parallel, printable};
 use pcc_format::Pin;
-use pcc_format::cli::serde_json::json;
-use pcc_format::cli::{Console, Exit, Failure, clap, in_parallel, printable};
 use std::num::NonZero;
 use std::path::PathBuf;
 

@@ -6,7 +6,7 @@ use super::outputs::{Outputs, check_bundle_path, identity};
 use super::report::Report;
 use super::sources::{SourceArgs, Unit, units};
 use crate::Error;
-use pcc_format::cli::{Console, Exit, Failure, clap, in_parallel, is_standard_stream};
+use pcc_cli::{Console, Exit, Failure, clap, in_parallel, is_standard_stream};
 use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::fs;

@@ -2,7 +2,7 @@
 
 use super::sources::SourceArgs;
 use crate::place::Places;
-use pcc_format::cli::{Console, Exit, Failure, Refused, clap};
+use pcc_cli::{Console, Exit, Failure, Refused, clap};
 use pcc_runtime::Program;
 use pcc_runtime::cli::{Place, RunArgs};
 use std::ffi::OsString;

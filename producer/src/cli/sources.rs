@@ -2,8 +2,8 @@
 
 use super::diagnostics::report_error;
 use crate::{Error, Language, Options, Source};
-use pcc_format::cli::clap::builder::{PossibleValuesParser, TypedValueParser};
-use pcc_format::cli::{Console, Exit, Failure, clap, is_standard_stream};
+use pcc_cli::clap::builder::{PossibleValuesParser, TypedValueParser};
+use pcc_cli::{Console, Exit, Failure, clap, is_standard_stream};
 use std::collections::HashMap;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};

@@ -5,7 +5,7 @@ use super::source::{Place, Statement};
 use super::stays::Hop;
 use super::subject::Subject;
 use super::verdict::Verdict;
-use pcc_format::cli::serde_json::{Value, json};
+use pcc_cli::serde_json::{Value, json};
 use pcc_ir::Span;
 use std::path::Path;
 

@@ -103,5 +103,5 @@ impl<'a> Source<'a> {
 
 /// Source text, with spaces for tabs and an escape for all else that could steer a terminal.
 pub fn printable(text: &str) -> String {
-    pcc_format::cli::printable(&text.replace('\t', "    "))
+    pcc_cli::printable(&text.replace('\t', "    "))
 }

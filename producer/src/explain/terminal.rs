@@ -5,7 +5,7 @@ use super::subject::Subject;
 use super::verdict::{Outcome, Verdict, line_outcome, tally};
 use anstream::adapter::StripBytes;
 use anstyle::{AnsiColor, Style};
-use pcc_format::cli::Console;
+use pcc_cli::Console;
 use std::io::{self, BufWriter, ErrorKind, Result, Write};
 
 pub const BOLD: Style = Style::new().bold();

@@ -4,7 +4,7 @@ mod report;
 mod streams;
 
 use crate::{Limits, Program};
-use pcc_format::cli::{Console, Exit, Failure, clap, parse_count, parse_size};
+use pcc_cli::{Console, Exit, Failure, clap, parse_count, parse_size};
 use report::Report;
 use std::format;
 use std::prelude::rust_2024::*;

@@ -3,8 +3,8 @@
 use super::Place;
 use super::streams::{MAX_KEPT_BYTES, Written};
 use crate::{Outcome, Program, Status, Value};
-use pcc_format::cli::serde_json::{Map, Value as Json, json};
-use pcc_format::cli::{Console, Exit, Tone, printable};
+use pcc_cli::serde_json::{Map, Value as Json, json};
+use pcc_cli::{Console, Exit, Tone, printable};
 use std::format;
 use std::prelude::rust_2024::*;
 

@@ -1,7 +1,7 @@
 //! The process's standard streams as the host of a run.
 
 use crate::{Host, Interrupt};
-use pcc_format::cli::{Console, Failure};
+use pcc_cli::{Console, Failure};
 use std::format;
 use std::io::{self, BufRead, BufReader, ErrorKind, IsTerminal, Stdin};
 use std::prelude::rust_2024::*;

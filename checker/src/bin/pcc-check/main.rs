@@ -2,9 +2,9 @@
 
 use pcc_checker::Verified;
 use pcc_checker::cli::{refused, verify_file};
-use pcc_format::cli::clap::{self, Parser};
-use pcc_format::cli::serde_json::json;
-use pcc_format::cli::{self, Console, Exit, Failure, PinArgs, Pins, Refused, Tone, is_standard_stream, printable};
+use pcc_cli::clap::{self, Parser};
+use pcc_cli::serde_json::json;
+use pcc_cli::{Console, Exit, Failure, PinArgs, Pins, Refused, Tone, is_standard_stream, printable};
 use std::io::{self, IsTerminal};
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
@@ -35,7 +35,7 @@ struct Args {
     #[arg(long, value_name = "FILE")]
     emit: Option<PathBuf>,
     /// The most heap that checking one bundle may hold, such as 20000, 32K or 1M
-    #[arg(long, value_name = "BYTES", value_parser = cli::parse_size)]
+    #[arg(long, value_name = "BYTES", value_parser = pcc_cli::parse_size)]
     max_memory: Option<u64>,
     /// How many bundles to check at once [default: one for each core]
     #[arg(short, long, value_name = "N")]
@@ -43,7 +43,7 @@ struct Args {
 }
 
 fn main() -> ExitCode {
-    cli::main(|args: Args, console| {
+    pcc_cli::main(|args: Args, console| {
         args.validate(console)?;
         let pins = args.pins.load();
         if matches!(pins, Ok(Pins::Missing) | Err(_)) && !console.json {
@@ -53,7 +53,7 @@ fn main() -> ExitCode {
         }
         let mut exit = Exit::Done;
         let check = |bundle: &PathBuf| args.check(bundle, &pins, console);
-        cli::in_parallel(console, args.jobs, &args.bundles, check, |bundle, verdict| match verdict {
+        pcc_cli::in_parallel(console, args.jobs, &args.bundles, check, |bundle, verdict| match verdict {
             Ok(verified) => args.report(bundle, &verified, matches!(pins, Ok(Pins::Waived)), console),
             Err(refusal) => exit = exit.max(refusal.report(bundle, console)),
         });
@@ -68,9 +68,9 @@ impl Args {
         refuse_if(readers + usize::from(self.pins.reads_standard_input()) > 1, "only one file can be `-`")?;
         let Some(emit) = &self.emit else { return Ok(()) };
         refuse_if(self.bundles.len() > 1, "--emit takes one bundle")?;
-        refuse_if(cli::is_same_file(emit, &self.bundles[0]), "--emit would overwrite the bundle")?;
+        refuse_if(pcc_cli::is_same_file(emit, &self.bundles[0]), "--emit would overwrite the bundle")?;
         refuse_if(
-            self.pins.file().is_some_and(|pins| cli::is_same_file(emit, pins)),
+            self.pins.file().is_some_and(|pins| pcc_cli::is_same_file(emit, pins)),
             "--emit would overwrite the pins",
         )?;
         refuse_if(self.emits_to_output() && console.json, "`--emit -` and --json both need standard output")?;
@@ -89,7 +89,7 @@ impl Args {
             if self.emits_to_output() {
                 console.write(installed);
             } else {
-                cli::write_atomically(emit, &installed)
+                pcc_cli::write_atomically(emit, &installed)
                     .map_err(|failure| Refused { pin: Some(verified.pin()), ..failure.into() })?;
             }
         }

@@ -4,7 +4,7 @@ use super::{Report, action_name};
 use crate::cli::diagnostics::Message;
 use crate::cli::produce::Job;
 use crate::place::{Place, Places};
-use pcc_format::cli::Console;
+use pcc_cli::Console;
 use serde::Serialize;
 use std::borrow::Cow;
 

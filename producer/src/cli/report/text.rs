@@ -5,7 +5,7 @@ use crate::cli::diagnostics::{self, MOST_SHOWN};
 use crate::cli::produce::Job;
 use crate::place::Places;
 use annotate_snippets::Level;
-use pcc_format::cli::{Console, Tone, is_standard_stream, printable};
+use pcc_cli::{Console, Tone, is_standard_stream, printable};
 use pcc_ir::{Heap, Span};
 use std::io;
 

@@ -8,7 +8,7 @@ use crate::explain::source::Place;
 use crate::explain::subject::Subject;
 use indexmap::IndexSet;
 use pcc_checker::trace::Step;
-use pcc_format::cli::serde_json;
+use pcc_cli::serde_json;
 use pcc_ir::Op;
 use pcc_whilep::Printed;
 use serde::Serialize;

@@ -1,8 +1,8 @@
 //! `pcc-run`: verifies a bundle, then runs its optimized program.
 
 use pcc_checker::cli::verify_file;
-use pcc_format::cli::clap::{self, Parser};
-use pcc_format::cli::{self, Console, Exit, Failure, PinArgs, Pins, Refused};
+use pcc_cli::clap::{self, Parser};
+use pcc_cli::{Console, Exit, Failure, PinArgs, Pins, Refused};
 use pcc_format::limits::Limit;
 use pcc_runtime::cli::RunArgs;
 use pcc_runtime::{Error, Program};
@@ -46,7 +46,7 @@ struct Args {
 }
 
 fn main() -> ExitCode {
-    cli::main(|mut args: Args, console| {
+    pcc_cli::main(|mut args: Args, console| {
         let file = match (&args.installed, args.bundle.take()) {
             (Some(installed), first_input) => {
                 args.inputs.splice(..0, first_input.map(|input| input.to_string_lossy().into_owned()));
@@ -61,7 +61,7 @@ fn main() -> ExitCode {
 
 impl Args {
     fn load_and_run(&self, file: &Path, console: &Console) -> Result<Exit, Refused> {
-        if cli::is_standard_stream(file) && self.pins.reads_standard_input() {
+        if pcc_cli::is_standard_stream(file) && self.pins.reads_standard_input() {
             return Err(Failure::usage("only one file can be `-`").into());
         }
         let pins = self.pins.load()?;
@@ -76,7 +76,8 @@ impl Args {
 
 fn load_installed(file: &Path, pins: &Pins) -> Result<Program, Refused> {
     let expected = if matches!(pins, Pins::Missing) { None } else { pins.expected(file, ".pci")? };
-    let (program, found) = Program::from_installed(&cli::read_file(file, Limit::FileBytes.max())?).map_err(refused)?;
+    let (program, found) =
+        Program::from_installed(&pcc_cli::read_file(file, Limit::FileBytes.max())?).map_err(refused)?;
     match expected {
         Some(expected) if expected != found => {
             let reason = format!("expected pin {expected}, but the source has {found}");

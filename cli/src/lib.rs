@@ -1,6 +1,8 @@
 //! What the three commands share: exit codes, the terminal, files, pin files and parallel work.
 //!
-//! The checker's library uses none of this, and a build without the feature `cli` leaves it out.
+//! It serves pcc's own commands, and is not a stable interface. No library on a device uses it.
+
+#![forbid(unsafe_code)]
 
 mod console;
 mod files;
@@ -16,8 +18,6 @@ pub use pins::{PinArgs, Pins};
 pub use start::{main, parse_count, parse_size};
 pub use verdict::Refused;
 pub use {clap, serde_json};
-
-use std::string::String;
 
 /// The exit codes. Of two results, the greater is the one that a command ends with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

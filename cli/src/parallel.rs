@@ -1,6 +1,6 @@
 //! Several files at once.
 
-use super::Console;
+use crate::Console;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::collections::BTreeMap;
 use std::num::NonZero;

@@ -1,12 +1,9 @@
 //! Reading within a bound, and writing all or nothing.
 
-use super::Failure;
-use std::format;
+use crate::Failure;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
-use std::string::ToString;
-use std::vec::Vec;
 use tempfile::NamedTempFile;
 
 /// Whether `path` is `-`.

@@ -1,16 +1,14 @@
 //! From the command line to the exit code.
 
-use super::console::OUTPUT_ERROR;
-use super::{Console, Exit, Failure, printable};
+use crate::console::OUTPUT_ERROR;
+use crate::{Console, Exit, Failure, printable};
 use clap::error::{ContextKind, ContextValue};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, Parser, value_parser};
 use clap_complete::Shell;
 use serde_json::json;
 use std::ffi::OsString;
 use std::process::ExitCode;
-use std::string::{String, ToString};
-use std::vec::Vec;
-use std::{env, format, io};
+use std::{env, io};
 
 /// Parses the command line as `A` plus the flags of [`Console`], `--completions` and `--man`, and calls `run`.
 pub fn main<A: Parser>(run: impl FnOnce(A, &Console) -> Result<Exit, Failure>) -> ExitCode {

@@ -1,10 +1,9 @@
 //! Standard output and standard error.
 
 use clap::ColorChoice;
+use std::env;
 use std::io::{self, ErrorKind, IsTerminal, Write};
-use std::string::String;
 use std::sync::OnceLock;
-use std::{env, format};
 
 /// The flags that shape what a command prints, and the means to print it.
 #[derive(clap::Args, Debug, Default)]
@@ -31,7 +30,7 @@ pub enum Tone {
 }
 
 /// The first failure to write to standard output, other than a closed pipe.
-pub(super) static OUTPUT_ERROR: OnceLock<io::Error> = OnceLock::new();
+pub(crate) static OUTPUT_ERROR: OnceLock<io::Error> = OnceLock::new();
 
 impl Console {
     /// Whether what goes to `stream` may have colour.

@@ -1,13 +1,10 @@
 //! Where a consumer's pins come from.
 
-use super::{Exit, Failure, Refused, is_standard_stream, read_file};
-use crate::limits::Limit;
-use crate::{InvalidPin, Pin};
+use crate::{Exit, Failure, Refused, is_standard_stream, read_file};
+use pcc_format::limits::Limit;
+use pcc_format::{InvalidPin, Pin};
 use std::collections::BTreeMap;
-use std::format;
 use std::path::{Path, PathBuf};
-use std::string::{String, ToString};
-use std::vec::Vec;
 
 /// The flags that name the audited source.
 #[derive(clap::Args, Debug)]

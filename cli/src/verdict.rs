@@ -1,11 +1,9 @@
 //! How `pcc-check` and `pcc-run` report a file that they do not accept.
 
-use super::{Console, Exit, Failure, Tone};
-use crate::Pin;
+use crate::{Console, Exit, Failure, Tone};
+use pcc_format::Pin;
 use serde_json::json;
-use std::format;
 use std::path::Path;
-use std::string::{String, ToString};
 
 /// A file that was not accepted.
 #[derive(Clone, Debug)]
