@@ -1,13 +1,12 @@
-//! Reads what the certificate declares: sites, cells, signatures, and the types in them. The rules verify it all.
+//! What the certificate declares for the whole program: sites, cells and signatures. The rules verify it all.
 
-use crate::address::{ANYWHERE, Address, Set, Shape};
+use crate::address::Shape;
 use crate::pass::Pass;
 use crate::refusal::Result;
 use crate::types::{Mark, Type};
-use pcc_format::bytes::unzigzag;
+use alloc::vec::Vec;
 use pcc_format::error::Flaw;
 use pcc_format::instruction::Heap;
-use pcc_format::layout::Field;
 use pcc_format::limits::Limit;
 
 /// The blocks of one or more allocation statements of one shape. Site 0 is the pool, which takes any shape.
@@ -71,7 +70,7 @@ pub enum Status {
 #[derive(Clone, Copy)]
 pub struct Signature {
     pub effects: Effects,
-    /// Where its parameters' types, and then its result's, are in `Pass::signature_types`.
+    /// Where its parameters' types, and then its result's, are in `Declared::signature_types`.
     pub first_type: u32,
     pub status: Status,
     pub may_return: bool,
@@ -80,22 +79,60 @@ pub struct Signature {
     pub is_called: bool,
 }
 
+#[derive(Default)]
+pub struct Declared {
+    pub sites: Vec<Site>,
+    /// How many sites have had their first statement.
+    pub sites_allocated: usize,
+    pub cells: Vec<Cell>,
+    /// Each shared cell's location and program-wide type.
+    pub shared: Vec<(u32, Type)>,
+    pub signatures: Vec<Signature>,
+    signature_types: Vec<Type>,
+}
+
+impl Declared {
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    pub fn cell(&self, location: u32) -> Result<Cell> {
+        Ok(*self.cells.get(location as usize).ok_or(Flaw::OutOfRange)?)
+    }
+
+    pub fn shared_cell(&self, bit: u32) -> Result<(u32, Type)> {
+        Ok(*self.shared.get(bit as usize).ok_or(Flaw::OutOfRange)?)
+    }
+
+    pub fn signature(&self, procedure: usize) -> Result<Signature> {
+        Ok(*self.signatures.get(procedure).ok_or(Flaw::OutOfRange)?)
+    }
+
+    pub fn signature_type(&self, procedure: usize, index: u32) -> Result<Type> {
+        let first = self.signature(procedure)?.first_type;
+        Ok(*self.signature_types.get((first + index) as usize).ok_or(Flaw::OutOfRange)?)
+    }
+
+    /// Each site has a statement, a kept procedure has a kept call, and a removed one a removed call.
+    pub fn is_all_used(&self) -> bool {
+        self.sites.iter().skip(1).all(|site| site.is_used)
+            && self.signatures.iter().all(|signature| signature.is_called || signature.status == Status::Unreachable)
+    }
+}
+
 impl Pass<'_> {
     pub fn declare_sites(&mut self) -> Result<()> {
         self.add_cells(self.program.globals, true, false)?;
         self.add_site(Shape::Layout(0), false, false)?;
-        for _ in 0..self.bits.number()? {
-            let number = u16::try_from(self.bits.number()?).map_err(|_| Flaw::OutOfRange)?;
+        for _ in 0..self.certificate.bits.number()? {
+            let number = u16::try_from(self.certificate.bits.number()?).map_err(|_| Flaw::OutOfRange)?;
             let is_tuple = number > 0 && self.program.heap != Heap::Bytes;
             let shape = if is_tuple { Shape::Tuple(number) } else { Shape::Layout(number) };
             if self.program.heap == Heap::Paper {
                 // Each length, in rising order, has its first block and all the rest.
-                let previous = self.sites.iter().skip(1).next_back();
+                let previous = self.declared.sites.iter().skip(1).next_back();
                 Flaw::OutOfRange.unless(is_tuple && previous.is_none_or(|site| site.shape < shape))?;
                 self.add_site(shape, true, false)?;
                 self.add_site(shape, false, false)?;
             } else {
-                let (is_single, is_removed) = (self.bits.bit()?, self.bits.bit()?);
+                let (is_single, is_removed) = (self.certificate.bits.bit()?, self.certificate.bits.bit()?);
                 self.add_site(shape, is_single, is_removed)?;
             }
         }
@@ -103,8 +140,8 @@ impl Pass<'_> {
     }
 
     fn add_site(&mut self, shape: Shape, is_single: bool, is_removed: bool) -> Result<()> {
-        let site = Site { first_cell: self.cells.len() as u32, shape, is_single, is_removed, is_used: false };
-        self.budget.push(&mut self.sites, site)?;
+        let site = Site { first_cell: self.declared.cells.len() as u32, shape, is_single, is_removed, is_used: false };
+        self.budget.push(&mut self.declared.sites, site)?;
         let layout = match shape {
             Shape::Tuple(fields) => return self.add_cells(fields.into(), is_single, is_removed),
             Shape::Layout(layout) => layout.into(),
@@ -117,36 +154,40 @@ impl Pass<'_> {
     }
 
     fn add_cells(&mut self, count: u32, is_single: bool, is_removed: bool) -> Result<()> {
-        let total = self.cells.len() + count as usize;
+        let total = self.declared.cells.len() + count as usize;
         Limit::Cells.check(total)?;
         // Each cell takes a bit or more of the certificate, so a short one cannot claim much memory.
-        Flaw::Truncated.unless(total / 8 <= self.certificate_bytes)?;
-        self.budget.reserve(&mut self.cells, count as usize)?;
-        self.cells.resize(total, Cell { class: Class::Fixed, is_single, is_removed });
+        Flaw::Truncated.unless(total / 8 <= self.certificate.length)?;
+        self.budget.reserve(&mut self.declared.cells, count as usize)?;
+        self.declared.cells.resize(total, Cell { class: Class::Fixed, is_single, is_removed });
         Ok(())
     }
 
     /// Lists the cells that are not fixed, then gives a type to each that is not private.
     pub fn declare_cells(&mut self) -> Result<()> {
-        self.state.resize(0, self.cells.len(), Type::NOTHING)?;
+        self.state.resize(0, self.declared.cells.len(), Type::NOTHING)?;
         let mut next = 0_u32;
-        for _ in 0..self.bits.number()? {
-            let location = next.saturating_add(self.bits.number()?);
-            let cell = self.cells.get_mut(location as usize).ok_or(Flaw::OutOfRange)?;
-            cell.class = if self.bits.bit()? { Class::Shared(self.shared.len() as u8) } else { Class::Private };
+        for _ in 0..self.certificate.bits.number()? {
+            let location = next.saturating_add(self.certificate.bits.number()?);
+            let cell = self.declared.cells.get_mut(location as usize).ok_or(Flaw::OutOfRange)?;
+            cell.class = if self.certificate.bits.bit()? {
+                Class::Shared(self.declared.shared.len() as u8)
+            } else {
+                Class::Private
+            };
             if cell.class != Class::Private {
-                self.budget.push(&mut self.shared, (location, Type::NOTHING))?;
-                Limit::SharedCells.check(self.shared.len())?;
+                self.budget.push(&mut self.declared.shared, (location, Type::NOTHING))?;
+                Limit::SharedCells.check(self.declared.shared.len())?;
             }
             next = location + 1;
         }
-        for location in 0..self.cells.len() as u32 {
-            match self.cell(location)?.class {
+        for location in 0..self.declared.cells.len() as u32 {
+            match self.declared.cell(location)?.class {
                 Class::Private => {}
                 Class::Fixed => self.read_type(Mark::Stale).and_then(|wide| self.state.initialize(location, wide))?,
                 Class::Shared(bit) => {
                     let wide = self.read_type(Mark::Fresh)?;
-                    *self.shared.get_mut(usize::from(bit)).ok_or(Flaw::OutOfRange)? = (location, wide);
+                    *self.declared.shared.get_mut(usize::from(bit)).ok_or(Flaw::OutOfRange)? = (location, wide);
                     self.state.initialize(location, wide.with_mark(Mark::Inherited))?;
                 }
             }
@@ -156,86 +197,34 @@ impl Pass<'_> {
 
     pub fn declare_signatures(&mut self) -> Result<()> {
         let mut declared = Effects::default();
-        self.budget.reserve(&mut self.signatures, self.program.arities.len())?;
+        self.budget.reserve(&mut self.declared.signatures, self.program.arities.len())?;
         for &arity in self.program.arities {
-            let status = self.bits.choice(&[Status::Kept, Status::Removed, Status::Unreachable, Status::Recursive])?;
+            let status = self.certificate.bits.choice(&[
+                Status::Kept,
+                Status::Removed,
+                Status::Unreachable,
+                Status::Recursive,
+            ])?;
             // The members of a recursive group share their effects, so only the first spells them out.
-            if status == Status::Recursive && self.bits.bit()? {
-                let mut mask = || self.bits.bits(self.shared.len());
+            if status == Status::Recursive && self.certificate.bits.bit()? {
+                let mut mask = || self.certificate.bits.bits(self.declared.shared.len());
                 let (touches, reads, writes, leaves_stale) = (mask()?, mask()?, mask()?, mask()?);
                 declared = Effects { touches, reads, writes, stores: writes, leaves_stale, inherits: writes };
             }
             let effects = if status == Status::Recursive { declared } else { Effects::default() };
-            let first_type = self.signature_types.len() as u32;
+            let first_type = self.declared.signature_types.len() as u32;
             let signature =
                 Signature { effects, first_type, status, may_return: true, is_removable: false, is_called: false };
-            self.budget.push(&mut self.signatures, signature)?;
+            self.budget.push(&mut self.declared.signatures, signature)?;
             for _ in 0..if status == Status::Unreachable { 0 } else { u16::from(arity) + 1 } {
                 let declared = self.read_type(Mark::Stale)?;
-                self.budget.push(&mut self.signature_types, declared)?;
+                self.budget.push(&mut self.declared.signature_types, declared)?;
             }
         }
         Ok(())
     }
 
-    /// A type whose mark is at most `stalest`. One bit stands for the commonest: any integer, fresh.
     pub fn read_type(&mut self, stalest: Mark) -> Result<Type> {
-        if !self.bits.bit()? {
-            return Ok(Type::ANY);
-        }
-        let mark = self.bits.choice(&[Mark::Fresh, Mark::Stale, Mark::Unknown])?;
-        Flaw::OutOfRange.unless(mark <= stalest)?;
-        if mark == Mark::Unknown {
-            return Ok(Type::UNKNOWN);
-        }
-        let scalar = match self.bits.bits(2)? {
-            0 => Type::NOTHING,
-            1 => Type::NIL,
-            2 => Type::ANY,
-            _ => Type::int(self.bits.signed()?).or_nil_if(self.bits.bit()?),
-        };
-        let set = match self.bits.number()? {
-            0 => Set::EMPTY,
-            1 => self.read_set()?,
-            earlier => *self.declared_sets.iter().nth_back(earlier as usize - 2).ok_or(Flaw::OutOfRange)?,
-        };
-        let declared = scalar.with_set(set).with_mark(mark);
-        Flaw::NonMinimal.unless(declared != Type::ANY)?;
-        Ok(declared)
-    }
-
-    fn read_set(&mut self) -> Result<Set> {
-        let start = self.addresses.len();
-        for count in 0..=self.bits.number()? as usize {
-            let address = self.read_address()?;
-            self.addresses.add(start, address)?;
-            Flaw::UnusedEntry.unless(self.addresses.len() == start + count + 1)?;
-        }
-        let set = self.addresses.finish(start)?;
-        self.budget.push(&mut self.declared_sets, set)?;
-        Ok(set)
-    }
-
-    /// A site, the arrays entered within it, and an offset.
-    fn read_address(&mut self) -> Result<Address> {
-        self.latest_site = self.bits.near(self.latest_site)?;
-        let Site { mut first_cell, mut shape, .. } =
-            *self.sites.get(self.latest_site as usize).ok_or(Flaw::OutOfRange)?;
-        let mut offsets = ANYWHERE + 1..=i32::MAX;
-        while let Shape::Layout(layout) = shape {
-            let (layout, fields) = self.addresses.layouts.get(layout.into())?;
-            offsets = 0..=layout.stride as i32 - 1;
-            if matches!(fields, [Field { inner: None, .. }]) || !self.bits.bit()? {
-                break;
-            }
-            let field = fields.get(self.bits.number()? as usize).ok_or(Flaw::OutOfRange)?;
-            (first_cell, shape) = (first_cell + field.cells.start, Shape::Layout(field.inner.ok_or(Flaw::OutOfRange)?));
-        }
-        let offset = match if *offsets.end() == 0 { 0 } else { self.bits.wide()? } {
-            0 => Some(0),
-            1 => Some(ANYWHERE),
-            code => i32::try_from(unzigzag(code - 1)).ok().filter(|offset| offsets.contains(offset)),
-        };
-        Ok(Address { first_cell, shape, offset: offset.ok_or(Flaw::OutOfRange)? })
+        self.certificate.read_type(stalest, &self.declared.sites, &mut self.addresses)
     }
 }

@@ -43,22 +43,22 @@ impl Pass<'_> {
             }
             _ => todo!(),
         };
-        self.budget.push(&mut self.operands, operand)
+        self.budget.push(&mut self.statement.operands, operand)
     }
 
     #[cfg_attr(not(target_os = "none"), inline(always))]
     fn apply_one(&mut self, operator: impl FnOnce(&mut Self, Type) -> Result<Type>) -> Result<()> {
-        let a = self.operands.last().ok_or(Flaw::OperandCount)?.value;
+        let a = self.statement.operands.last().ok_or(Flaw::OperandCount)?.value;
         let value = operator(self, a)?.with_mark(a.mark);
-        let result = self.operands.last_mut().ok_or(Flaw::OperandCount)?;
+        let result = self.statement.operands.last_mut().ok_or(Flaw::OperandCount)?;
         (result.value, result.variable) = (value, None);
         Ok(())
     }
 
     #[cfg_attr(not(target_os = "none"), inline(always))]
     fn apply_two(&mut self, operator: impl FnOnce(&mut Self, Type, Type) -> Result<Type>) -> Result<()> {
-        let b = self.operands.pop().ok_or(Flaw::OperandCount)?;
-        let a = self.operands.last_mut().ok_or(Flaw::OperandCount)?;
+        let b = self.statement.operands.pop().ok_or(Flaw::OperandCount)?;
+        let a = self.statement.operands.last_mut().ok_or(Flaw::OperandCount)?;
         a.relies_on |= b.relies_on;
         a.value.mark = a.value.mark.max(b.value.mark);
         self.apply_one(|pass, a| operator(pass, a, b.value))

@@ -23,16 +23,19 @@
 extern crate alloc;
 
 mod address;
+mod certificate;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod declarations;
 mod expression;
+mod obligations;
 mod output;
 mod pass;
 mod refusal;
 mod rules;
 mod state;
+mod statement;
 #[cfg(feature = "trace")]
 #[doc(hidden)]
 pub mod trace;

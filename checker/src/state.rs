@@ -5,6 +5,7 @@
 
 use crate::address::Addresses;
 use crate::refusal::{Broken, Result};
+use crate::rules::Path;
 use crate::types::Type;
 use alloc::vec::Vec;
 use pcc_format::budget::Budget;
@@ -40,6 +41,9 @@ pub struct Checkpoint {
 }
 
 pub struct State<'a> {
+    pub is_reachable: bool,
+    /// The removed stores whose staleness is not yet in the cells' types.
+    pub held: Vec<Path>,
     slots: Vec<Slot>,
     trail: Vec<Overwritten>,
     /// The trail's length at the innermost checkpoint.
@@ -50,7 +54,15 @@ pub struct State<'a> {
 
 impl<'a> State<'a> {
     pub fn new(budget: &'a Budget) -> Self {
-        Self { slots: Vec::new(), trail: Vec::new(), innermost: 0, round: 0, budget }
+        Self {
+            is_reachable: false,
+            held: Vec::new(),
+            slots: Vec::new(),
+            trail: Vec::new(),
+            innermost: 0,
+            round: 0,
+            budget,
+        }
     }
 
     /// Keeps the first `kept` locations, and adds `count` of type `initial`. No checkpoint may be open.

@@ -59,7 +59,10 @@ pub fn trace(program: &[u8], certificate: &[u8], mut observe: impl FnMut(&Step<'
     let budget = crate::budget(program, certificate, usize::MAX);
     let mut allocated = 0;
     let show = |pass: &Pass<'_>| {
-        observe(&Step { pass, sites_allocated_before: core::mem::replace(&mut allocated, pass.sites_allocated) });
+        observe(&Step {
+            pass,
+            sites_allocated_before: core::mem::replace(&mut allocated, pass.declared.sites_allocated),
+        });
     };
     pass::derive(program, certificate, &budget, show).map(drop)
 }
@@ -67,7 +70,7 @@ pub fn trace(program: &[u8], certificate: &[u8], mut observe: impl FnMut(&Step<'
 impl Step<'_, '_> {
     /// The instruction. The start of a procedure has [`Op::End`].
     pub fn op(&self) -> Op {
-        self.pass.op
+        self.pass.statement.op
     }
 
     /// The name of its rule in the manual.
@@ -77,19 +80,24 @@ impl Step<'_, '_> {
 
     /// What the certificate says of it; `None` for a marker or an unreachable instruction.
     pub fn tag(&self) -> Option<Tag> {
-        self.pass.tag
+        self.pass.statement.tag
     }
 
     /// Whether the point after it is reachable.
     pub fn is_reachable(&self) -> bool {
-        self.pass.is_reachable
+        self.pass.state.is_reachable
     }
 
     /// All sites, in the order of their cells.
     pub fn sites(&self) -> Vec<Site> {
-        let ends = self.pass.sites.iter().skip(1).map(|site| site.first_cell).chain([self.pass.cells.len() as u32]);
+        let ends = self.pass.declared.sites.iter().skip(1).map(|site| site.first_cell).chain([self
+            .pass
+            .declared
+            .cells
+            .len()
+            as u32]);
         let layout = |shape| if let Shape::Layout(layout) = shape { Some(u32::from(layout)) } else { None };
-        (self.pass.sites.iter().zip(ends))
+        (self.pass.declared.sites.iter().zip(ends))
             .map(|(site, end)| Site {
                 cells: site.first_cell..end,
                 layout: layout(site.shape),
@@ -105,7 +113,7 @@ impl Step<'_, '_> {
 
     /// Whether the certificate gives a global or a cell one type for the whole program.
     pub fn is_fixed(&self, location: u32) -> bool {
-        self.pass.cell(location).is_ok_and(|cell| cell.class == Class::Fixed)
+        self.pass.declared.cell(location).is_ok_and(|cell| cell.class == Class::Fixed)
     }
 
     /// Whether the optimized program may disagree with the source on a location.
@@ -123,7 +131,7 @@ impl Step<'_, '_> {
 
     /// An operand's value, if it can be only one integer.
     pub fn constant(&self, operand: usize) -> Option<i64> {
-        self.pass.operands.get(operand)?.value.constant()
+        self.pass.statement.operands.get(operand)?.value.constant()
     }
 
     /// The cells that may lie at `offset` from an operand, where no width stands for any; and whether a store there
@@ -133,7 +141,7 @@ impl Step<'_, '_> {
         let extent = |&address| all.locate(all.moved(address, Some(offset.into()), 1).ok()?, width).ok();
         let extents = || self.addresses_of(operand).iter().filter_map(extent);
         let cells: Vec<u32> = extents().flat_map(|extent| extent.cells).collect();
-        let is_lone_single = matches!(*cells, [cell] if self.pass.cell(cell).is_ok_and(|cell| cell.is_single));
+        let is_lone_single = matches!(*cells, [cell] if self.pass.declared.cell(cell).is_ok_and(|cell| cell.is_single));
         (cells, is_lone_single && extents().all(|extent| extent.is_exact || extent.cells.is_empty()))
     }
 
@@ -147,11 +155,12 @@ impl Step<'_, '_> {
 
     /// The sites that the new block of a `cons` or `alloc` may belong to.
     pub fn allocated(&self) -> Vec<usize> {
-        match self.pass.op {
+        match self.pass.statement.op {
             Op::Alloc { to, .. } => {
                 let pointer = self.pass.state.get(self.pass.location(to)).map_or(Set::EMPTY, |pointer| pointer.set);
                 let is_new = |site: &usize| {
-                    self.pass.sites_allocated == self.sites_allocated_before || *site == self.pass.sites_allocated
+                    self.pass.declared.sites_allocated == self.sites_allocated_before
+                        || *site == self.pass.declared.sites_allocated
                 };
                 let members = self.pass.addresses.members(pointer).unwrap_or_default();
                 members.iter().map(|address| self.site_of(address.first_cell)).filter(is_new).collect()
@@ -162,14 +171,14 @@ impl Step<'_, '_> {
 
     /// The globals and cells that a procedure overwrites on every way to its end.
     pub fn overwritten_by(&self, procedure: u32) -> Vec<u32> {
-        let effects = self.pass.signatures.get(procedure as usize).map(|signature| signature.effects);
+        let effects = self.pass.declared.signatures.get(procedure as usize).map(|signature| signature.effects);
         let mask = effects.map_or(0, |effects| effects.writes & !effects.inherits);
-        let shared = self.pass.shared.iter().enumerate();
+        let shared = self.pass.declared.shared.iter().enumerate();
         shared.filter(|(bit, _)| mask >> bit & 1 == 1).map(|(_, &(location, _))| location).collect()
     }
 
     fn addresses_of(&self, operand: usize) -> &[Address] {
-        self.members(self.pass.operands.get(operand).map_or(Set::EMPTY, |operand| operand.value.set))
+        self.members(self.pass.statement.operands.get(operand).map_or(Set::EMPTY, |operand| operand.value.set))
     }
 
     fn members(&self, set: Set) -> &[Address] {
@@ -182,6 +191,6 @@ impl Step<'_, '_> {
     }
 
     fn site_of(&self, cell: u32) -> usize {
-        self.pass.sites.partition_point(|site| site.first_cell <= cell).saturating_sub(1)
+        self.pass.declared.sites.partition_point(|site| site.first_cell <= cell).saturating_sub(1)
     }
 }

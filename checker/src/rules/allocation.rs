@@ -26,7 +26,7 @@ impl Pass<'_> {
         for field in 0..fields as usize {
             let path = Path { variable: Some(self.location(to)), pointer, offset: field as i32, width: Some(1) };
             let is_zeroed = self.zero(field, tag)?;
-            let is_held = is_zeroed && self.bits.bit()?;
+            let is_held = is_zeroed && self.certificate.bits.bit()?;
             if is_held {
                 self.hold(path)?;
             }
@@ -39,9 +39,8 @@ impl Pass<'_> {
 
     /// Rule `alloc`: kept, the size is fresh; removed, the target is stale.
     pub fn alloc(&mut self, to: Var, layout: u32, removed: bool) -> Result<()> {
-        self.require_fresh(0, removed)?;
         let stride = self.addresses.layouts.get(layout)?.0.stride;
-        let is_one_element = self.operand(0)?.value.constant().is_some_and(|size| size <= stride.into());
+        let is_one_element = self.statement.operand(0)?.value.constant().is_some_and(|size| size <= stride.into());
         let pointer = self.next_site(Shape::Layout(layout as u16), is_one_element, removed)?;
         let zero = if self.program.heap == Heap::Bytes { Type::ANY } else { Type::int(0) };
         self.initialize(Path { variable: None, pointer, offset: 0, width: None }, zero)?;
@@ -52,12 +51,11 @@ impl Pass<'_> {
     /// every site that it may name is removed, so nothing leaks.
     pub fn release(&mut self, offset: Option<i32>, removed: bool) -> Result<()> {
         Broken::PaperHeap.unless(!removed || self.program.heap != Heap::Paper)?;
-        self.require_fresh(0, removed)?;
-        self.is_removable &= removed;
+        self.procedure.is_removable &= removed;
         let path = self.path(0, offset.unwrap_or(0), offset.map(|_| 1))?;
         self.budget.spend(path.pointer.indices().len())?;
         for address in self.addresses.members(path.pointer)? {
-            Broken::Leak.unless(!removed || self.cell(address.first_cell)?.is_removed)?;
+            Broken::Leak.unless(!removed || self.declared.cell(address.first_cell)?.is_removed)?;
         }
         self.clear_paths(path);
         Ok(())
@@ -72,22 +70,28 @@ impl Pass<'_> {
     /// The address of a new block: of the next declared site or an earlier one. Any but the pool must fit the
     /// statement. A single site has one statement, which stands in the main program outside every loop.
     fn next_site(&mut self, shape: Shape, is_one_element: bool, removed: bool) -> Result<Set> {
-        let is_first = !self.bits.bit()?;
-        self.sites_allocated += usize::from(is_first);
-        let index = if is_first { self.sites_allocated } else { self.bits.number()? as usize };
-        let runs_once = is_first && self.is_in_main() && !self.is_in_loop()?;
-        let site = self.sites.get(index).filter(|_| index <= self.sites_allocated).ok_or(Flaw::OutOfRange)?;
+        let is_first = !self.certificate.bits.bit()?;
+        self.declared.sites_allocated += usize::from(is_first);
+        let index = if is_first { self.declared.sites_allocated } else { self.certificate.bits.number()? as usize };
+        let runs_once = is_first && self.is_in_main() && !self.nesting.is_in_loop();
+        let site = self
+            .declared
+            .sites
+            .get(index)
+            .filter(|_| index <= self.declared.sites_allocated)
+            .ok_or(Flaw::OutOfRange)?;
         Broken::SiteMismatch.unless(site.shape == shape || index == 0)?;
         Broken::SiteMismatch.unless(!site.is_removed || removed)?;
         Broken::SiteMismatch.unless(!site.is_single || (runs_once && is_one_element))?;
+        self.statement.site = index;
         self.start_of(index)
     }
 
     /// On the paper's heap a `cons` may take the first block of its length, and any other once that was taken.
     fn paper_sites(&mut self, shape: Shape, removed: bool) -> Result<Set> {
         Broken::PaperHeap.unless(!removed)?;
-        let index = 1 + self.sites.get(1..).unwrap_or_default().partition_point(|site| site.shape < shape);
-        let site = *self.sites.get(index).ok_or(Flaw::OutOfRange)?;
+        let index = 1 + self.declared.sites.get(1..).unwrap_or_default().partition_point(|site| site.shape < shape);
+        let site = *self.declared.sites.get(index).ok_or(Flaw::OutOfRange)?;
         Broken::SiteMismatch.unless(site.shape == shape)?;
         let was_taken = self.state.get(site.first_cell)?.is_any();
         let (first, rest) = (self.start_of(index)?, self.start_of(index + 1)?);
@@ -95,7 +99,7 @@ impl Pass<'_> {
     }
 
     fn start_of(&mut self, site: usize) -> Result<Set> {
-        let site = self.sites.get_mut(site).ok_or(Flaw::OutOfRange)?;
+        let site = self.declared.sites.get_mut(site).ok_or(Flaw::OutOfRange)?;
         site.is_used = true;
         let start = self.addresses.len();
         self.addresses.add(start, Address { first_cell: site.first_cell, shape: site.shape, offset: 0 })?;

@@ -14,10 +14,10 @@ use pcc_format::instruction::{Heap, Op};
 
 /// An open construct. Frame 0 is the procedure.
 #[derive(Default)]
-pub struct Frame {
+struct Frame {
     /// The state at its start; for a loop, the invariant.
-    pub start: Checkpoint,
-    pub exit: Exit,
+    start: Checkpoint,
+    exit: Exit,
     held_at_start: Vec<Path>,
     held_at_exit: Vec<Path>,
     is_loop: bool,
@@ -29,32 +29,54 @@ pub struct Frame {
     awaits_else: bool,
 }
 
+#[derive(Default)]
+pub struct Nesting {
+    /// The open constructs are the first `depth`. The rest are kept for their buffers.
+    frames: Vec<Frame>,
+    pub depth: usize,
+    /// How many constructs have been opened in unreachable code.
+    pub unreachable_depth: u32,
+    pub is_inside_removed: bool,
+}
+
+impl Nesting {
+    /// The construct that a jump of `depth` names.
+    fn frame(&mut self, depth: u32) -> Result<&mut Frame> {
+        Ok(self.frames.get_mut(self.depth.wrapping_sub(1 + depth as usize)).ok_or(Flaw::Structure)?)
+    }
+
+    pub fn is_in_loop(&mut self) -> bool {
+        self.frame(0).is_ok_and(|frame| frame.is_in_loop)
+    }
+}
+
 impl Pass<'_> {
     /// Rule `branch`: kept, the guard is fresh; folded, it is constant in S; removed, so is all inside.
     pub fn branch(&mut self, tag: Tag) -> Result<()> {
-        self.require_fresh(0, tag != Tag::Keep)?;
         let (enters_first, enters_second) = self.guard(tag.guard())?;
         if tag != Tag::Keep && !tag.removes() {
             Broken::PaperHeap.unless(self.program.heap != Heap::Paper)?;
             // A block takes its place, so that the jumps inside keep their depths.
-            Op::Block.write(&[], self.output.cut(self.bytes.clone())?);
+            Op::Block.write(&[], self.cut_statement()?);
         }
-        let frame = self.open(false, tag.removes())?;
+        self.open(false, tag.removes())?;
+        let frame = self.nesting.frame(0)?;
         (frame.drops_else, frame.awaits_else) = (tag != Tag::Keep, enters_second);
-        self.is_reachable = enters_first;
+        self.state.is_reachable = enters_first;
         Ok(())
     }
 
     /// Confirms what is claimed of the guard, and gives whether its true and its false side are reachable.
     pub fn guard(&self, claimed: Option<bool>) -> Result<(bool, bool)> {
         let Some(truth) = claimed else { return Ok((true, true)) };
-        Broken::GuardNotConstant.unless(!self.operand(0)?.value.may_be(!truth))?;
+        let is_constant = self.statement.verdict.guard == claimed || !self.statement.operand(0)?.value.may_be(!truth);
+        Broken::GuardNotConstant.unless(is_constant)?;
         Ok((truth, !truth))
     }
 
     pub fn second_branch(&mut self) -> Result<()> {
-        if self.frame(0)?.drops_else {
-            self.output.cut(self.bytes.clone())?;
+        if self.nesting.frame(0)?.drops_else {
+            self.cut_statement()?;
         }
         self.turn_to_second_branch()
     }
@@ -62,10 +84,10 @@ impl Pass<'_> {
     fn turn_to_second_branch(&mut self) -> Result<()> {
         self.reach_exit(0)?;
         self.state.restore();
-        let frame = self.frames.get_mut(self.depth - 1).ok_or(Flaw::Structure)?;
-        self.is_reachable = core::mem::take(&mut frame.awaits_else);
-        self.held.clear();
-        join_paths(&mut self.held, &frame.held_at_start, self.budget)
+        let frame = self.nesting.frame(0)?;
+        self.state.is_reachable = core::mem::take(&mut frame.awaits_else);
+        self.state.held.clear();
+        join_paths(&mut self.state.held, &frame.held_at_start, self.budget)
     }
 
     /// Rule `loop`: kept, the invariant is the type on entry with what the certificate adds; removed, it is never
@@ -73,17 +95,18 @@ impl Pass<'_> {
     pub fn head_of_loop(&mut self, tag: Tag) -> Result<()> {
         Broken::LoopRemoved.unless(tag != Tag::Remove)?;
         self.settle_paths(None)?;
-        self.is_removable &= tag.removes();
-        let mut location = self.latest_target;
-        while tag == Tag::Keep && self.bits.bit()? {
-            location = self.bits.near(location)?;
+        self.procedure.is_removable &= tag.removes();
+        let mut location = self.certificate.latest_target;
+        while tag == Tag::Keep && self.certificate.bits.bit()? {
+            location = self.certificate.bits.near(location)?;
             self.add_to_invariant(location)?;
         }
-        self.open(true, tag.removes()).map(drop)
+        self.open(true, tag.removes())
     }
 
     fn add_to_invariant(&mut self, location: u32) -> Result<()> {
-        let (old, class) = (self.state.get(location)?, self.cells.get(location as usize).map(|cell| cell.class));
+        let (old, class) =
+            (self.state.get(location)?, self.declared.cells.get(location as usize).map(|cell| cell.class));
         let added = self.read_type(if class.is_none() { Mark::Unknown } else { Mark::Stale })?;
         let new = old.join(added, &mut self.addresses)?;
         Flaw::UnusedEntry.unless(new != old && class != Some(Class::Fixed))?;
@@ -92,99 +115,92 @@ impl Pass<'_> {
 
     /// The guard of a kept loop is fresh. The loop is left here, unless the certificate shows that it never is.
     pub fn guard_of_loop(&mut self) -> Result<()> {
-        let removed = self.is_inside_removed;
+        let removed = self.nesting.is_inside_removed;
         if removed {
-            self.output.cut(self.bytes.clone())?;
+            self.cut_statement()?;
+        } else {
+            self.require_fresh(0)?;
         }
-        self.require_fresh(0, removed)?;
-        let claimed = if removed { Some(false) } else { self.bits.bit()?.then_some(true) };
+        let claimed = if removed { Some(false) } else { self.certificate.bits.bit()?.then_some(true) };
         let (enters, leaves) = self.guard(claimed)?;
         if leaves {
             self.reach_exit(0)?;
         }
-        self.is_reachable = enters;
+        self.state.is_reachable = enters;
         Ok(())
     }
 
     /// Rule `block`: removed, so is all inside.
     pub fn block(&mut self, removed: bool) -> Result<()> {
-        self.open(false, removed).map(drop)
+        self.open(false, removed)
     }
 
     /// Rule `jump`: it is removed only with the construct that it leaves.
     pub fn jump(&mut self, depth: u32, to_head: bool, removed: bool) -> Result<()> {
-        Broken::JumpRemoved.unless(!removed || self.frame(depth)?.is_removed)?;
+        Broken::JumpRemoved.unless(!removed || self.nesting.frame(depth)?.is_removed)?;
         if to_head { self.reach_head(depth) } else { self.reach_exit(depth) }?;
-        self.is_reachable = false;
+        self.state.is_reachable = false;
         Ok(())
     }
 
     /// The end of a construct: the type after it is the join of the ways that reach its exit.
     pub fn close(&mut self) -> Result<()> {
-        if self.depth == 1 {
+        if self.nesting.depth == 1 {
             return self.end_procedure();
         }
-        let frame = self.frame(0)?;
+        let frame = self.nesting.frame(0)?;
         let (is_loop, awaits_else) = (frame.is_loop, frame.awaits_else);
         if frame.is_removed {
-            self.output.cut(self.bytes.clone())?;
+            self.cut_statement()?;
         }
         if awaits_else {
             self.turn_to_second_branch()?;
         }
         if is_loop { self.reach_head(0) } else { self.reach_exit(0) }?;
         self.leave_frame()?;
-        self.is_inside_removed = self.frame(0)?.is_removed;
+        self.nesting.is_inside_removed = self.nesting.frame(0)?.is_removed;
         Ok(())
     }
 
     pub fn leave_frame(&mut self) -> Result<()> {
-        self.depth -= 1;
-        let frame = self.frames.get_mut(self.depth).ok_or(Flaw::Structure)?;
-        self.is_reachable = frame.exit.is_reached;
-        core::mem::swap(&mut self.held, &mut frame.held_at_exit);
+        self.nesting.depth -= 1;
+        let frame = self.nesting.frames.get_mut(self.nesting.depth).ok_or(Flaw::Structure)?;
+        self.state.is_reachable = frame.exit.is_reached;
+        core::mem::swap(&mut self.state.held, &mut frame.held_at_exit);
         self.state.resume(frame.start, &mut frame.exit)
     }
 
-    pub fn open(&mut self, is_loop: bool, is_removed: bool) -> Result<&mut Frame> {
-        let is_in_loop = is_loop || (self.depth > 0 && self.is_in_loop()?);
-        if self.depth == self.frames.len() {
-            self.budget.push(&mut self.frames, Frame::default())?;
+    pub fn open(&mut self, is_loop: bool, is_removed: bool) -> Result<()> {
+        let is_in_loop = is_loop || self.nesting.is_in_loop();
+        if self.nesting.depth == self.nesting.frames.len() {
+            self.budget.push(&mut self.nesting.frames, Frame::default())?;
         }
-        let frame = self.frames.get_mut(self.depth).ok_or(Flaw::Structure)?;
+        let frame = self.nesting.frames.get_mut(self.nesting.depth).ok_or(Flaw::Structure)?;
         (frame.is_loop, frame.is_in_loop, frame.is_removed) = (is_loop, is_in_loop, is_removed);
         (frame.start, frame.drops_else, frame.awaits_else) = (self.state.checkpoint(), false, false);
         frame.held_at_exit.clear();
         frame.held_at_start.clear();
-        join_paths(&mut frame.held_at_start, &self.held, self.budget)?;
-        self.depth += 1;
-        self.is_inside_removed = is_removed;
-        Ok(frame)
+        join_paths(&mut frame.held_at_start, &self.state.held, self.budget)?;
+        self.nesting.depth += 1;
+        self.nesting.is_inside_removed = is_removed;
+        Ok(())
     }
 
     fn reach_exit(&mut self, depth: u32) -> Result<()> {
-        let frame = self.frames.get_mut(self.depth.wrapping_sub(1 + depth as usize)).ok_or(Flaw::Structure)?;
-        if !self.is_reachable {
+        let frame = self.nesting.frame(depth)?;
+        if !self.state.is_reachable {
             return Ok(());
         }
-        join_paths(&mut frame.held_at_exit, &self.held, self.budget)?;
+        join_paths(&mut frame.held_at_exit, &self.state.held, self.budget)?;
         self.state.join_into(&mut frame.exit, frame.start, &mut self.addresses)
     }
 
     /// Each way back to a loop's head is a subtype of its invariant.
     fn reach_head(&mut self, depth: u32) -> Result<()> {
-        if !self.is_reachable {
+        if !self.state.is_reachable {
             return Ok(());
         }
         self.settle_paths(None)?;
-        self.state.check_within(self.frame(depth)?.start, &mut self.addresses)
-    }
-
-    fn frame(&self, depth: u32) -> Result<&Frame> {
-        Ok(self.frames.get(self.depth.wrapping_sub(1 + depth as usize)).ok_or(Flaw::Structure)?)
-    }
-
-    pub fn is_in_loop(&self) -> Result<bool> {
-        Ok(self.frame(0)?.is_in_loop)
+        self.state.check_within(self.nesting.frame(depth)?.start, &mut self.addresses)
     }
 }

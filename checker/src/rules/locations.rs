@@ -4,7 +4,6 @@ use crate::declarations::{Cell, Class};
 use crate::pass::Pass;
 use crate::refusal::{Broken, Result};
 use crate::types::{Mark, Type};
-use pcc_format::error::Flaw;
 use pcc_format::instruction::{Heap, Var};
 
 /// How a write changes a cell.
@@ -23,13 +22,8 @@ impl Pass<'_> {
     pub fn location(&self, var: Var) -> u32 {
         match var {
             Var::Global(index) => index,
-            Var::Local(index) => self.cells.len() as u32 + index,
+            Var::Local(index) => self.declared.cells.len() as u32 + index,
         }
-    }
-
-    #[cfg_attr(not(target_os = "none"), inline(always))]
-    pub fn cell(&self, location: u32) -> Result<Cell> {
-        Ok(*self.cells.get(location as usize).ok_or(Flaw::OutOfRange)?)
     }
 
     /// The location's type, and the shared cell that must be fresh at the call for this type to hold.
@@ -37,7 +31,7 @@ impl Pass<'_> {
     pub fn read(&mut self, location: u32) -> Result<(Type, u64)> {
         let value = self.state.get(location)?;
         Broken::UnknownVariable.unless(value.mark != Mark::Unknown)?;
-        let bit = match self.cells.get(location as usize) {
+        let bit = match self.declared.cells.get(location as usize) {
             Some(&Cell { class, .. }) if class != Class::Fixed => self.touch(class)?,
             _ => return Ok((value, 0)),
         };
@@ -49,7 +43,7 @@ impl Pass<'_> {
     fn touch(&mut self, class: Class) -> Result<u64> {
         let bit = if let Class::Shared(bit) = class { 1 << bit } else { 0 };
         Broken::PrivateCell.unless(bit != 0 || self.is_in_main())?;
-        self.effects.touches |= bit;
+        self.procedure.effects.touches |= bit;
         Ok(bit)
     }
 
@@ -57,8 +51,8 @@ impl Pass<'_> {
     #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn assign_to(&mut self, to: Var, value: Type, removed: bool) -> Result<()> {
         let location = self.location(to);
-        self.latest_target = location;
-        if !self.held.is_empty() {
+        self.certificate.latest_target = location;
+        if !self.state.held.is_empty() {
             self.settle_paths(Some(location))?;
         }
         match to {
@@ -76,15 +70,16 @@ impl Pass<'_> {
     /// A fixed cell's type must cover the value; any other cell's type takes it in. A write that is no store counts
     /// as `removed`.
     pub fn write_cell(&mut self, location: u32, value: Type, write: Write, removed: bool) -> Result<()> {
-        let (class, old, value) = (self.cell(location)?.class, self.state.get(location)?, self.as_stored(value));
+        let (class, old, value) =
+            (self.declared.cell(location)?.class, self.state.get(location)?, self.as_stored(value));
         if class == Class::Fixed {
             // Without this store the cell would be stale, so no call that makes it can be removed.
-            self.is_removable &= removed || old.mark == Mark::Stale;
+            self.procedure.is_removable &= removed || old.mark == Mark::Stale;
             return Broken::CellType.unless(value.is_within(old, &mut self.addresses)?);
         }
         let bit = self.touch(class)?;
-        self.effects.writes |= bit;
-        self.effects.stores |= if write == Write::Widen { 0 } else { bit };
+        self.procedure.effects.writes |= bit;
+        self.procedure.effects.stores |= if write == Write::Widen { 0 } else { bit };
         let new = if write == Write::Strong { value } else { old.join(value, &mut self.addresses)? };
         self.state.set(location, new)
     }

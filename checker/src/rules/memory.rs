@@ -17,7 +17,6 @@ impl Pass<'_> {
     /// Rule `load`: kept, the address is fresh, and the target is stale if a cell that it may read is.
     #[inline]
     pub fn load(&mut self, to: Var, offset: i32, access: Access, removed: bool) -> Result<()> {
-        self.require_fresh(0, removed)?;
         let path = self.path(0, offset, Some(access.width()))?;
         self.touched.clear();
         self.find_cells(path)?;
@@ -25,7 +24,8 @@ impl Pass<'_> {
         for index in 0..self.touched.len() {
             value = value.join(self.read_touched(index, removed)?, &mut self.addresses)?;
         }
-        let value = as_moved(value, access).stale_if(removed || (!self.held.is_empty() && self.may_read_held(path)?));
+        let value =
+            as_moved(value, access).stale_if(removed || (!self.state.held.is_empty() && self.may_read_held(path)?));
         Broken::StaleRead.unless(removed || access == Access::Cell || value.is_fresh())?;
         self.assign_to(to, value, removed)
     }
@@ -33,15 +33,8 @@ impl Pass<'_> {
     /// Rule `store`: kept, the address is fresh; removed, its cells are stale, or that is held against its path.
     /// A volatile store is an effect.
     #[inline]
-    pub fn store(&mut self, offset: i32, access: Access, volatile: bool, tag: Tag) -> Result<()> {
+    pub fn store(&mut self, offset: i32, access: Access, tag: Tag) -> Result<()> {
         let removed = tag.removes();
-        if volatile {
-            self.keep_effect(removed)?;
-        }
-        self.require_fresh(0, removed)?;
-        if volatile || access != Access::Cell {
-            self.require_fresh(1, removed)?;
-        }
         let path = self.path(0, offset, Some(access.width()))?;
         let value = as_moved(self.passed_on(1, removed)?, access);
         self.clear_paths(path);
@@ -49,12 +42,8 @@ impl Pass<'_> {
     }
 
     /// Rule `fill`, for `@fill` and `@data`: a store of integers.
-    pub fn fill(&mut self, data_bytes: Option<u32>, volatile: bool, tag: Tag) -> Result<()> {
+    pub fn fill(&mut self, data_bytes: Option<u32>, tag: Tag) -> Result<()> {
         let removed = tag.removes();
-        if volatile {
-            self.keep_effect(removed)?;
-        }
-        self.require_fresh_operands(removed)?;
         let path = self.path(0, 0, if data_bytes.is_some() { data_bytes } else { self.length()? })?;
         self.write_path(path, Type::ANY.stale_if(removed), tag)
     }
@@ -62,7 +51,6 @@ impl Pass<'_> {
     /// Rule `copy`: kept, the operands are fresh. Each cell written takes in the cell at the same place if all the
     /// addresses lie alike in one layout, and otherwise every cell read.
     pub fn copy(&mut self, removed: bool) -> Result<()> {
-        self.require_fresh_operands(removed)?;
         self.settle_paths(None)?;
         let (to, from) = (self.path(0, 0, self.length()?)?, self.path(1, 0, self.length()?)?);
         self.touched.clear();
@@ -86,21 +74,21 @@ impl Pass<'_> {
         Ok(())
     }
 
-    /// Rule `size`: kept, the address is fresh.
-    pub fn size(&mut self, to: Var, removed: bool) -> Result<()> {
-        self.require_fresh(0, removed)?;
-        self.assign_to(to, Type::ANY.stale_if(removed), removed)
-    }
-
     #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn path(&self, operand: usize, offset: i32, width: Option<u32>) -> Result<Path> {
-        let operand = self.operand(operand)?;
+        let operand = self.statement.operand(operand)?;
         Ok(Path { variable: operand.variable, pointer: operand.value.set, offset, width })
     }
 
     /// The length operand of `@copy` or `@fill`, if it is a positive constant.
     fn length(&self) -> Result<Option<u32>> {
-        Ok(self.operand(2)?.value.constant().and_then(|length| u32::try_from(length).ok()).filter(|&length| length > 0))
+        Ok(self
+            .statement
+            .operand(2)?
+            .value
+            .constant()
+            .and_then(|length| u32::try_from(length).ok())
+            .filter(|&length| length > 0))
     }
 
     /// A lone single cell that is covered whole is overwritten. No cell at all changes nothing: S aborts there.
@@ -112,7 +100,7 @@ impl Pass<'_> {
         }
         self.touched.clear();
         let is_exact = self.find_cells(path)?;
-        let is_strong = is_exact && matches!(*self.touched, [cell] if self.cell(cell)?.is_single);
+        let is_strong = is_exact && matches!(*self.touched, [cell] if self.declared.cell(cell)?.is_single);
         self.write_touched(value, if is_strong { Write::Strong } else { Write::Weak }, tag.removes())
     }
 
@@ -124,7 +112,7 @@ impl Pass<'_> {
     #[inline]
     fn read_touched(&mut self, index: usize, removed: bool) -> Result<Type> {
         let (value, relies_on) = self.read(self.touched_cell(index)?)?;
-        self.effects.reads |= if removed { 0 } else { relies_on };
+        self.procedure.effects.reads |= if removed { 0 } else { relies_on };
         Ok(value)
     }
 

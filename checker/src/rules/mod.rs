@@ -10,12 +10,12 @@ mod memory;
 mod paths;
 mod procedures;
 
-pub use control::Frame;
+pub use control::Nesting;
 pub use paths::Path;
+pub use procedures::Procedure;
 
-use crate::expression::Operand;
 use crate::pass::Pass;
-use crate::refusal::{Broken, Result};
+use crate::refusal::Result;
 use crate::types::Type;
 use pcc_format::certificate::Tag;
 use pcc_format::error::Flaw;
@@ -24,23 +24,15 @@ use pcc_format::instruction::{Op, Term, Var};
 impl Pass<'_> {
     #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn apply_rule(&mut self, op: Op, tag: Tag, data_bytes: u32) -> Result<()> {
-        Broken::WrongRule.unless(match tag {
-            Tag::Keep | Tag::Remove => true,
-            Tag::Zero => matches!(op, Op::Cons { .. } | Op::Call { .. } | Op::Return),
-            Tag::Hold => matches!(op, Op::Store { .. } | Op::Fill { .. } | Op::Data { .. }),
-            Tag::KeepTrue | Tag::RemoveTrue => matches!(op, Op::If),
-            Tag::KeepFalse => matches!(op, Op::If | Op::Assert),
-            Tag::RemoveFalse => matches!(op, Op::If | Op::Loop),
-        })?;
         let removed = tag.removes();
         match op {
             Op::Assign(to) => self.assign(to, removed),
             Op::Load { to, offset, access } => self.load(to, offset, access, removed),
-            Op::Store { offset, access, volatile } => self.store(offset, access, volatile, tag),
-            Op::Fill { volatile } => self.fill(None, volatile, tag),
-            Op::Data { .. } => self.fill(Some(data_bytes), false, tag),
+            Op::Store { offset, access, .. } => self.store(offset, access, tag),
+            Op::Fill { .. } => self.fill(None, tag),
+            Op::Data { .. } => self.fill(Some(data_bytes), tag),
             Op::Copy => self.copy(removed),
-            Op::Size(to) => self.size(to, removed),
+            Op::Size(to) => self.assign_to(to, Type::ANY.stale_if(removed), removed),
             Op::Cons { to, fields } => self.cons(to, fields, tag),
             Op::Alloc { to, layout } => self.alloc(to, layout, removed),
             Op::Dispose { offset } => self.release(Some(offset), removed),
@@ -67,53 +59,22 @@ impl Pass<'_> {
 
     /// Rule `effect`: it is kept, and its operand is fresh.
     fn effect(&mut self, op: Op, tag: Tag) -> Result<()> {
-        self.keep_effect(tag.removes())?;
-        self.require_fresh_operands(false)?;
         match op {
             Op::Getc(to) => self.assign_to(to, Type::ANY, false)?,
-            Op::Exit => self.is_reachable = false,
-            Op::Assert => self.is_reachable = self.guard(tag.guard())?.0,
+            Op::Exit => self.state.is_reachable = false,
+            Op::Assert => self.state.is_reachable = self.guard(tag.guard())?.0,
             _ => {}
         }
         Ok(())
     }
 
-    fn keep_effect(&mut self, removed: bool) -> Result<()> {
-        self.is_removable = false;
-        Broken::EffectRemoved.unless(!removed)
-    }
-
-    #[cfg_attr(not(target_os = "none"), inline(always))]
-    fn operand(&self, index: usize) -> Result<Operand> {
-        Ok(*self.operands.get(index).ok_or(Flaw::OperandCount)?)
-    }
-
-    /// An operand's type as its destination gets it: stale if S' leaves the operand out.
-    #[cfg_attr(not(target_os = "none"), inline(always))]
-    fn passed_on(&mut self, index: usize, is_left_out: bool) -> Result<Type> {
-        let operand = self.operand(index)?;
-        self.effects.reads |= if is_left_out { 0 } else { operand.relies_on };
-        Ok(operand.value.stale_if(is_left_out))
-    }
-
-    /// Unless the statement is removed, this operand steers or shows the run.
-    #[cfg_attr(not(target_os = "none"), inline(always))]
-    fn require_fresh(&mut self, index: usize, removed: bool) -> Result<()> {
-        Broken::StaleOperand.unless(removed || self.passed_on(index, false)?.is_fresh())
-    }
-
-    fn require_fresh_operands(&mut self, removed: bool) -> Result<()> {
-        (0..self.operands.len()).try_for_each(|index| self.require_fresh(index, removed))
-    }
-
     /// Under [`Tag::Zero`], reads whether an operand is zeroed, and if so writes 0 in its place.
     #[cfg_attr(not(target_os = "none"), inline(always))]
     fn zero(&mut self, index: usize, tag: Tag) -> Result<bool> {
-        if tag != Tag::Zero || !self.bits.bit()? {
+        if tag != Tag::Zero || !self.certificate.bits.bit()? {
             return Ok(false);
         }
-        let (operand, next) = (self.operand(index)?, self.operands.get(index + 1));
-        let bytes = operand.start as usize..next.map_or(self.op_start, |next| next.start as usize);
+        let (operand, bytes) = (self.statement.operand(index)?, self.statement.operand_bytes(index)?);
         let is_zero_already = bytes.len() == 1 && operand.variable.is_none() && operand.value == Type::int(0);
         Flaw::UnusedEntry.unless(!is_zero_already)?;
         Term::Int(0).write(self.output.cut(bytes)?);
@@ -123,7 +84,7 @@ impl Pass<'_> {
 
 /// The rule that the current instruction is under, as the manual's table names it.
 pub fn rule_name(pass: &Pass<'_>) -> &'static str {
-    match pass.op {
+    match pass.statement.op {
         Op::Assign(_) => "assign",
         Op::Load { .. } => "load",
         Op::Store { .. } => "store",
@@ -140,7 +101,7 @@ pub fn rule_name(pass: &Pass<'_>) -> &'static str {
         Op::Call { .. } => "call",
         Op::Return => "return",
         Op::Print | Op::Putc | Op::PutError | Op::Getc(_) | Op::Assert | Op::Exit => "effect",
-        Op::End if pass.depth > 1 => "loop",
+        Op::End if pass.nesting.depth > 1 => "loop",
         Op::End if pass.is_in_main() => "program",
         Op::End => "procedure",
         _ => todo!(),

@@ -60,21 +60,23 @@ impl Pass<'_> {
 
     pub fn hold(&mut self, path: Path) -> Result<()> {
         Broken::NoPath.unless(path.variable.is_some())?;
-        join_paths(&mut self.held, &[path], self.budget)
+        join_paths(&mut self.state.held, &[path], self.budget)
     }
 
     /// What `path` surely overwrites or releases is no longer stale for an earlier reason.
     #[inline]
     pub fn clear_paths(&mut self, path: Path) {
         let (start, end) = (path.span().start, path.span().end);
-        self.held.retain(|held| held.variable != path.variable || held.span().start < start || end < held.span().end);
+        self.state
+            .held
+            .retain(|held| held.variable != path.variable || held.span().start < start || end < held.span().end);
     }
 
     /// Whether a load of `path`, whose cells are in `touched`, may read what is held.
     pub fn may_read_held(&mut self, path: Path) -> Result<bool> {
         let read = self.touched.len();
-        for index in 0..self.held.len() {
-            let Some(&held) = self.held.get(index) else { break };
+        for index in 0..self.state.held.len() {
+            let Some(&held) = self.state.held.get(index) else { break };
             let is_apart = held.span().end <= path.span().start || path.span().end <= held.span().start;
             if held.variable != path.variable || !is_apart {
                 self.find_cells(held)?;
@@ -88,9 +90,10 @@ impl Pass<'_> {
     /// Moves the staleness held against `variable`, or against any, to the cells that it may name.
     #[inline]
     pub fn settle_paths(&mut self, variable: Option<u32>) -> Result<()> {
-        while let Some(index) = self.held.iter().position(|held| variable.is_none() || held.variable == variable) {
+        while let Some(index) = self.state.held.iter().position(|held| variable.is_none() || held.variable == variable)
+        {
             self.touched.clear();
-            let path = self.held.swap_remove(index);
+            let path = self.state.held.swap_remove(index);
             self.find_cells(path)?;
             self.write_touched(Type::NOTHING.with_mark(Mark::Stale), Write::Widen, true)?;
         }

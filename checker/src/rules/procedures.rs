@@ -2,7 +2,7 @@
 
 use super::locations::Write;
 use super::paths::Path;
-use crate::declarations::{Effects, Signature, Status};
+use crate::declarations::{Effects, Status};
 use crate::pass::Pass;
 use crate::refusal::{Broken, Result};
 use crate::types::{Mark, Type};
@@ -10,26 +10,39 @@ use pcc_format::certificate::Tag;
 use pcc_format::error::Flaw;
 use pcc_format::instruction::{Op, Var};
 
+/// The current procedure, and what it has done so far.
+#[derive(Default)]
+pub struct Procedure {
+    pub index: usize,
+    pub effects: Effects,
+    pub is_removable: bool,
+    may_return: bool,
+}
+
 impl Pass<'_> {
     /// Rule `procedure`: parameters have their declared types, and shared cells their program-wide ones, inherited.
     /// Locals are unknown, but for those whose initial 0 the certificate asks for.
-    pub fn begin_procedure(&mut self, locals: u32) -> Result<()> {
-        self.state.resize(self.cells.len(), locals as usize, Type::UNKNOWN)?;
-        (self.effects, self.is_removable, self.may_return) = (Effects::default(), true, false);
-        let status = self.signatures.get(self.procedure).map_or(Status::Kept, |signature| signature.status);
-        self.is_reachable = status != Status::Unreachable;
-        self.held.clear();
+    pub fn begin_procedure(&mut self, index: usize, locals: u32) -> Result<()> {
+        self.state.resize(self.declared.cells.len(), locals as usize, Type::UNKNOWN)?;
+        self.procedure = Procedure { index, is_removable: true, ..Procedure::default() };
+        let status =
+            self.declared.signatures.get(self.procedure.index).map_or(Status::Kept, |signature| signature.status);
+        self.state.is_reachable = status != Status::Unreachable;
+        self.state.held.clear();
         self.open(false, status == Status::Removed)?;
-        if !self.is_reachable {
+        if !self.state.is_reachable {
             return Ok(());
         }
-        let parameters = self.program.arities.get(self.procedure).map_or(0, |&arity| arity.into());
+        let parameters = self.program.arities.get(self.procedure.index).map_or(0, |&arity| arity.into());
         for index in 0..parameters {
-            self.state.initialize(self.location(Var::Local(index)), self.signature_type(self.procedure, index)?)?;
+            self.state.initialize(
+                self.location(Var::Local(index)),
+                self.declared.signature_type(self.procedure.index, index)?,
+            )?;
         }
         let mut next = self.location(Var::Local(parameters));
-        while self.bits.bit()? {
-            let location = next.saturating_add(self.bits.number()?);
+        while self.certificate.bits.bit()? {
+            let location = next.saturating_add(self.certificate.bits.number()?);
             self.state.initialize(location, self.as_stored(Type::int(0)))?;
             next = location + 1;
         }
@@ -38,7 +51,7 @@ impl Pass<'_> {
 
     /// Rule `program`, at the start: there are no blocks, globals are 0, and inputs are any integers.
     fn begin_program(&mut self) -> Result<()> {
-        for &(location, _) in &self.shared {
+        for &(location, _) in &self.declared.shared {
             self.state.initialize(location, Type::NOTHING)?;
         }
         for global in 0..self.program.globals {
@@ -67,17 +80,17 @@ impl Pass<'_> {
 
     /// Rule `procedure`, at the end: a recursive one stays within its declared effects; any other's are derived.
     pub fn end_procedure(&mut self) -> Result<()> {
-        match self.is_reachable {
+        match self.state.is_reachable {
             true if self.is_in_main() => self.end_program()?,
             true => self.leave_procedure(Type::int(0))?,
             false => {}
         }
         self.leave_frame()?;
-        let Some(signature) = self.signatures.get_mut(self.procedure) else { return Ok(()) };
-        let (done, declared) = (self.effects, signature.effects);
+        let Some(signature) = self.declared.signatures.get_mut(self.procedure.index) else { return Ok(()) };
+        let (done, declared) = (self.procedure.effects, signature.effects);
         if signature.status != Status::Recursive {
             (signature.effects, signature.is_removable, signature.may_return) =
-                (done, self.is_removable, self.may_return);
+                (done, self.procedure.is_removable, self.procedure.may_return);
             return Ok(());
         }
         Broken::Signature.unless(done.touches & !declared.touches == 0)?;
@@ -88,7 +101,8 @@ impl Pass<'_> {
 
     /// Rule `return`: it is removed only with its procedure. A zeroed result is stale.
     pub fn return_value(&mut self, tag: Tag) -> Result<()> {
-        Broken::JumpRemoved.unless(!tag.removes() || self.signature(self.procedure)?.status == Status::Removed)?;
+        Broken::JumpRemoved
+            .unless(!tag.removes() || self.declared.signature(self.procedure.index)?.status == Status::Removed)?;
         let is_zeroed = self.zero(0, tag)?;
         Flaw::UnusedEntry.unless(is_zeroed == (tag == Tag::Zero))?;
         let result = self.passed_on(0, tag != Tag::Keep)?;
@@ -98,18 +112,18 @@ impl Pass<'_> {
     /// The result is within the signature, and each shared cell within its program-wide type.
     fn leave_procedure(&mut self, result: Type) -> Result<()> {
         self.settle_paths(None)?;
-        let declared = self.result_type(self.procedure)?;
+        let declared = self.result_type(self.procedure.index)?;
         Broken::Signature.unless(result.is_within(declared, &mut self.addresses)?)?;
         // A cell that is not written yet keeps the caller's mark on this way out.
-        self.effects.inherits |= !self.effects.writes;
-        for bit in bits(self.effects.writes) {
+        self.procedure.effects.inherits |= !self.procedure.effects.writes;
+        for bit in bits(self.procedure.effects.writes) {
             match self.shared_within_type(bit)?.mark {
                 Mark::Fresh => {}
-                Mark::Inherited => self.effects.inherits |= 1 << bit,
-                Mark::Stale | Mark::Unknown => self.effects.leaves_stale |= 1 << bit,
+                Mark::Inherited => self.procedure.effects.inherits |= 1 << bit,
+                Mark::Stale | Mark::Unknown => self.procedure.effects.leaves_stale |= 1 << bit,
             }
         }
-        (self.may_return, self.is_reachable) = (true, false);
+        (self.procedure.may_return, self.state.is_reachable) = (true, false);
         Ok(())
     }
 
@@ -117,31 +131,32 @@ impl Pass<'_> {
     /// earlier or declares its effects. Kept, the callee is kept; removed, the callee is removable.
     pub fn call(&mut self, to: Option<Var>, procedure: u32, tag: Tag) -> Result<()> {
         let (index, removed) = (procedure as usize, tag.removes());
-        let callee = self.signature(index)?;
+        let callee = self.declared.signature(index)?;
         Broken::ProcedureRemoved.unless(callee.status != Status::Unreachable)?;
         Broken::ProcedureRemoved.unless(removed || callee.status != Status::Removed)?;
-        Broken::Signature.unless(index < self.procedure || callee.status == Status::Recursive)?;
+        Broken::Signature.unless(index < self.procedure.index || callee.status == Status::Recursive)?;
         Broken::CallRemoved.unless(!removed || callee.is_removable)?;
-        self.is_removable &= callee.is_removable;
-        self.signatures.get_mut(index).ok_or(Flaw::OutOfRange)?.is_called |=
+        self.procedure.is_removable &= callee.is_removable;
+        self.declared.signatures.get_mut(index).ok_or(Flaw::OutOfRange)?.is_called |=
             !removed || callee.status == Status::Removed;
         let mut is_changed = false;
-        for argument in 0..self.operands.len() {
+        for argument in 0..self.statement.operands.len() {
             let is_zeroed = self.zero(argument, tag)?;
             let value = self.passed_on(argument, removed || is_zeroed)?;
             let value = if removed { value.with_mark(Mark::Fresh) } else { value };
             Broken::Signature
-                .unless(value.is_within(self.signature_type(index, argument as u32)?, &mut self.addresses)?)?;
+                .unless(value.is_within(self.declared.signature_type(index, argument as u32)?, &mut self.addresses)?)?;
             is_changed |= is_zeroed;
         }
-        let drops_result = tag == Tag::Zero && to.is_some() && self.bits.bit()?;
+        let drops_result = tag == Tag::Zero && to.is_some() && self.certificate.bits.bit()?;
         if drops_result {
-            Op::Call { to: None, procedure }.write(&[], self.output.cut(self.op_start..self.bytes.end)?);
+            Op::Call { to: None, procedure }
+                .write(&[], self.output.cut(self.statement.op_start..self.statement.bytes.end)?);
         }
         Flaw::UnusedEntry.unless((is_changed || drops_result) == (tag == Tag::Zero))?;
         self.settle_paths(None)?;
         self.apply_effects(callee.effects, removed)?;
-        self.is_reachable = callee.may_return;
+        self.state.is_reachable = callee.may_return;
         match to {
             Some(to) if callee.may_return => {
                 let is_left_out = removed || drops_result;
@@ -154,20 +169,20 @@ impl Pass<'_> {
     /// What the callee touches is within its program-wide type. Kept, what it reads is fresh, and what it leaves
     /// stale becomes stale; removed, all that it stores to is stale.
     fn apply_effects(&mut self, callee: Effects, removed: bool) -> Result<()> {
-        self.effects.touches |= callee.touches;
-        self.effects.writes |= callee.writes;
-        self.effects.stores |= callee.stores;
+        self.procedure.effects.touches |= callee.touches;
+        self.procedure.effects.writes |= callee.writes;
+        self.procedure.effects.stores |= callee.stores;
         for bit in bits(callee.touches) {
             let has = |mask: u64| mask >> bit & 1 == 1;
             let before = self.shared_within_type(bit)?.mark;
             if !removed && has(callee.reads) && before != Mark::Fresh {
                 Broken::StaleRead.unless(before == Mark::Inherited && !self.is_in_main())?;
-                self.effects.reads |= 1 << bit;
+                self.procedure.effects.reads |= 1 << bit;
             }
             if has(callee.writes) {
                 let mark = if removed || has(callee.inherits) { before } else { Mark::Fresh };
                 let is_stale = has(if removed { callee.stores } else { callee.leaves_stale });
-                let (location, wide) = self.shared_cell(bit)?;
+                let (location, wide) = self.declared.shared_cell(bit)?;
                 self.state.set(location, wide.with_mark(mark).stale_if(is_stale))?;
             }
         }
@@ -177,32 +192,14 @@ impl Pass<'_> {
     /// The current type of a shared cell, once its value is found to be within its program-wide type.
     fn shared_within_type(&mut self, bit: u32) -> Result<Type> {
         self.budget.spend(1)?;
-        let (location, wide) = self.shared_cell(bit)?;
+        let (location, wide) = self.declared.shared_cell(bit)?;
         let now = self.state.get(location)?;
         Broken::CellType.unless(now.with_mark(Mark::Fresh).is_within(wide, &mut self.addresses)?)?;
         Ok(now)
     }
 
-    fn shared_cell(&self, bit: u32) -> Result<(u32, Type)> {
-        Ok(*self.shared.get(bit as usize).ok_or(Flaw::OutOfRange)?)
-    }
-
-    fn signature(&self, procedure: usize) -> Result<Signature> {
-        Ok(*self.signatures.get(procedure).ok_or(Flaw::OutOfRange)?)
-    }
-
-    fn signature_type(&self, procedure: usize, index: u32) -> Result<Type> {
-        let first = self.signature(procedure)?.first_type;
-        Ok(*self.signature_types.get((first + index) as usize).ok_or(Flaw::OutOfRange)?)
-    }
-
     fn result_type(&self, procedure: usize) -> Result<Type> {
-        self.signature_type(procedure, self.program.arities.get(procedure).map_or(0, |&arity| arity.into()))
-    }
-
-    /// A kept procedure has a kept call, and a removed one a removed call.
-    pub fn are_procedures_called(&self) -> bool {
-        self.signatures.iter().all(|signature| signature.is_called || signature.status == Status::Unreachable)
+        self.declared.signature_type(procedure, self.program.arities.get(procedure).map_or(0, |&arity| arity.into()))
     }
 }
 
