@@ -13,6 +13,8 @@ use pcc_format::instruction::Op;
 pub struct Verdict {
     /// It does not abort.
     pub proved: bool,
+    /// It is a store or `@fill`, and is not aborted by the value that it writes.
+    pub is_storable: bool,
     /// The one way that its guard goes.
     pub guard: Option<bool>,
     /// It is the head of a loop that is always left.
