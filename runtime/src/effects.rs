@@ -2,7 +2,7 @@
 
 use crate::inst::{Effect, Inst};
 use crate::machine::Machine;
-use crate::outcome::Stop;
+use pcc_engine::Stop;
 use crate::word::Word;
 use crate::{Cause, Value, VolatileStore};
 use pcc_format::instruction::{Access, Heap};
@@ -76,7 +76,7 @@ impl Machine<'_> {
 
     fn report(&mut self, address: Word, delta: i64, length: u32, value: Word, fill: bool) {
         let (block, offset) = (address.block as u64, (address.offset() + delta) as u32);
-        self.host.volatile_store(VolatileStore { block, offset, length, value: value.into(), fill });
+        self.host.volatile_store(VolatileStore::new(block, offset, length, value.into(), fill));
     }
 }
 

@@ -36,22 +36,17 @@ extern crate std;
 #[doc(hidden)]
 pub mod cli;
 mod effects;
-mod float;
 mod heap;
-mod host;
 mod inst;
-mod limits;
 mod machine;
 mod meter;
 #[doc(hidden)]
 pub mod observe;
-mod outcome;
 mod program;
 mod stack;
 mod translate;
 mod word;
 
-pub use host::{Buffers, Host, Interrupt, VolatileStore};
-pub use limits::{Limit, Limits};
-pub use outcome::{Cause, Outcome, Status, Value};
+use pcc_engine::float;
+pub use pcc_engine::{Buffers, Cause, Host, Interrupt, Limit, Limits, Outcome, Status, Value, VolatileStore};
 pub use program::{Error, Program};

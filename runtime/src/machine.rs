@@ -3,7 +3,7 @@
 use crate::heap::{ByteHeap, CellHeap};
 use crate::inst::{Code, Inst};
 use crate::meter::Meter;
-use crate::outcome::Stop;
+use pcc_engine::Stop;
 use crate::stack::Stack;
 use crate::translate::Translation;
 use crate::word::Word;

@@ -28,7 +28,7 @@ pub struct Observation {
 
 /// Runs any encoded program. Inputs beyond those given are 0, and spare values are ignored.
 pub fn observe(encoded: &[u8], inputs: &[i64], input_bytes: &[u8], max_steps: u64) -> Result<Observation, Error> {
-    let limits = Limits { steps: max_steps, cells: 1 << 24, depth: 100_000, memory: 1 << 29 };
+    let limits = Limits::new(max_steps, 1 << 24, 100_000, 1 << 29);
     Program::from_encoded(encoded)?.observe(inputs, input_bytes, &limits)
 }
 

@@ -4,7 +4,7 @@ use crate::heap::{ByteHeap, CellHeap};
 use crate::inst::SCRATCH;
 use crate::machine::{Halt, Machine};
 use crate::meter::Meter;
-use crate::outcome::Stop;
+use pcc_engine::Stop;
 use crate::stack::Stack;
 use crate::translate::{Translation, translate};
 use crate::word::Word;
@@ -86,13 +86,8 @@ impl Program {
         let max_steps = limits.steps.min(1 << 62) as i64;
         let halt = self.start(&mut machine, &mut stack, inputs, max_steps);
         let halt = halt.unwrap_or_else(|limit| Halt { stop: limit.into(), statement: 0, steps_left: max_steps });
-        let mut outcome = Outcome {
-            status: halt.status(),
-            steps: (max_steps - halt.steps_left.max(0)) as u64,
-            peak_cells: machine.meter.peak_cells,
-            outputs: Vec::new(),
-            blocks: Vec::new(),
-        };
+        let usage = pcc_engine::Usage::new((max_steps - halt.steps_left.max(0)) as u64, 0, machine.meter.peak_cells, 0);
+        let mut outcome = Outcome::new(halt.status(), usage, Default::default());
         if outcome.status == Status::Ok {
             let outputs = self.outputs.iter().map(|&(_, var)| match var {
                 Var::Local(index) => stack.slots[(SCRATCH + index) as usize],
@@ -124,7 +119,7 @@ impl Halt {
     fn status(&self) -> Status {
         match self.stop {
             _ if self.steps_left < 0 => Status::Limit(Limit::Steps),
-            Stop::End => Status::Ok,
+            Stop::End | Stop::Await => Status::Ok,
             Stop::Exit(status) => Status::Exit(status),
             Stop::Abort(cause) => Status::Abort { cause, statement: self.statement as u32 },
             Stop::Limit(limit) => Status::Limit(limit),

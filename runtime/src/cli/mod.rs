@@ -58,7 +58,7 @@ impl RunArgs {
     ) -> Result<Exit, Failure> {
         let inputs = bind_inputs(program, assignments)?;
         let steps = self.max_steps.unwrap_or(u64::MAX);
-        let limits = Limits { steps, cells: self.max_cells, depth: self.max_depth, memory: self.max_memory };
+        let limits = Limits::new(steps, self.max_cells, self.max_depth, self.max_memory);
         let mut streams = Streams::new(console);
         let outcome = program.run(&inputs, &limits, &mut streams).map_err(|error| Failure::usage(error.to_string()))?;
         let place = match outcome.status {

@@ -25,7 +25,7 @@ impl Report<'_> {
             Status::Abort { .. } => Exit::Aborted,
             // Whoever read the output has all they wanted.
             Status::Interrupted if !self.streams.overflowed => Exit::Done,
-            Status::Limit(_) | Status::Interrupted => Exit::Limit,
+            _ => Exit::Limit,
         }
     }
 
@@ -37,12 +37,12 @@ impl Report<'_> {
             Status::Interrupted if self.streams.overflowed => {
                 Some(("output", format!("--json holds at most {MAX_KEPT_BYTES} bytes of output")))
             }
-            Status::Ok | Status::Exit(_) | Status::Interrupted => None,
+            _ => None,
         }
     }
 
     pub fn to_json(&self) -> Json {
-        let Outcome { status, steps, peak_cells, outputs, blocks } = self.outcome;
+        let Outcome { status, steps, peak_cells, outputs, blocks, .. } = self.outcome;
         let word = match self.exit() {
             Exit::Aborted => "abort",
             Exit::Limit => "limit",
@@ -62,7 +62,7 @@ impl Report<'_> {
             }
             Status::Exit(status) => object["exit"] = status.into(),
             Status::Abort { statement, .. } => object["statement"] = statement.into(),
-            Status::Limit(_) | Status::Interrupted => {}
+            _ => {}
         }
         if let Some((code, reason)) = self.trouble() {
             (object["code"], object["reason"]) = (code.into(), reason.into());

@@ -2,7 +2,7 @@
 
 use super::table::{FIRST_IDENTITY, Table};
 use crate::meter::Meter;
-use crate::outcome::Stop;
+use pcc_engine::Stop;
 use crate::word::Word;
 use crate::{Cause, Limit};
 use alloc::boxed::Box;

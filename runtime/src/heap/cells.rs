@@ -2,7 +2,7 @@
 
 use super::table::Table;
 use crate::meter::{Meter, with_capacity};
-use crate::outcome::Stop;
+use pcc_engine::Stop;
 use crate::word::Word;
 use crate::{Cause, Limit, Value};
 use alloc::boxed::Box;

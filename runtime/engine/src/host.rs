@@ -1,13 +1,14 @@
 //! What a running program can see of the world.
 
-use crate::Value;
+use crate::{Argument, Function, Number, Value};
 use alloc::vec::Vec;
 
 /// A host's request to end the run, which then has the status [`Interrupted`](crate::Status::Interrupted).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Interrupt;
 
-/// The streams of a run. By default the input is empty and all output is dropped, which is what `()` does.
+/// The streams, clocks, arguments and imports of a run. By default the input is empty, all output is dropped, and there
+/// is nothing else, which is what `()` does.
 pub trait Host {
     /// The next byte of input, or `None` at its end.
     fn read(&mut self) -> Result<Option<u8>, Interrupt> {
@@ -26,6 +27,37 @@ pub trait Host {
 
     /// Learns of a volatile store or fill that has just happened.
     fn volatile_store(&mut self, _store: VolatileStore) {}
+
+    /// Passes on the output so far, for C's `fflush`.
+    fn flush_output(&mut self) -> Result<(), Interrupt> {
+        Ok(())
+    }
+
+    /// The seconds since 1970, for C's `time`.
+    fn unix_time(&mut self) -> Option<i64> {
+        None
+    }
+
+    /// The processor time used, for C's `clock`.
+    fn processor_microseconds(&mut self) -> Option<i64> {
+        None
+    }
+
+    /// The next byte of the arguments after `argv[0]`, each of which ends with 0, or `None` after the last.
+    fn next_argument_byte(&mut self) -> Option<u8> {
+        None
+    }
+
+    /// A number of the host's choice for an import, if it offers one of that name and type.
+    /// Each import is asked for once, before anything runs.
+    fn resolve_import(&mut self, _import: Function<'_>) -> Option<u32> {
+        None
+    }
+
+    /// Runs the import with that number. The arguments fit its parameters, and each buffer is aligned for its type.
+    fn call_import(&mut self, _number: u32, _arguments: &mut [Argument<'_>]) -> Result<Number, Interrupt> {
+        Err(Interrupt)
+    }
 }
 
 impl Host for () {}
@@ -44,6 +76,13 @@ pub struct VolatileStore {
     pub value: Value,
     /// Whether `value` is one byte, repeated.
     pub fill: bool,
+}
+
+impl VolatileStore {
+    #[doc(hidden)]
+    pub const fn new(block: u64, offset: u32, length: u32, value: Value, fill: bool) -> Self {
+        Self { block, offset, length, value, fill }
+    }
 }
 
 /// A host that reads from a slice and keeps both output streams. It interrupts the run when it cannot.

@@ -1,6 +1,6 @@
 //! How a run ended.
 
-use crate::{Interrupt, Limit};
+use crate::{Limit, Shown, Usage};
 use alloc::vec::Vec;
 use core::fmt;
 
@@ -12,13 +12,25 @@ pub struct Outcome {
     pub status: Status,
     /// The statements executed, one that aborted included. A `while` counts once per test.
     pub steps: u64,
+    /// Those of them that had a check which the certificate did not prove.
+    pub checks: u64,
+    /// The most bytes that the engine held at once for the heap and the frames. It alone differs between engines.
+    pub peak_memory: u64,
     /// The most cells held at once, or bytes for a C program.
     pub peak_cells: u64,
-    /// With [`Status::Ok`], the values of [`Program::outputs`](crate::Program::outputs).
+    /// With [`Status::Ok`], the values of the program's outputs.
     pub outputs: Vec<Value>,
     /// The blocks that the outputs reach, numbered in the order first met: outputs first, then block by block.
     /// A disposed cell is `None`, and a block that has ended is empty.
     pub blocks: Vec<Vec<Option<Value>>>,
+}
+
+impl Outcome {
+    #[doc(hidden)]
+    pub fn new(status: Status, usage: Usage, (outputs, blocks): Shown) -> Self {
+        let Usage { steps, checks, peak_cells, peak_memory } = usage;
+        Self { status, steps, checks, peak_memory, peak_cells, outputs, blocks }
+    }
 }
 
 /// The way that a run ended.
@@ -82,6 +94,13 @@ pub enum Cause {
     Misaligned,
     /// An `assert` failed.
     Assertion,
+    /// The block is read-only.
+    ReadOnly,
+    /// A divisor is 0, or no integer.
+    DivisionByZero,
+    /// In an audit, a proved check failed or one of the checker's notes is untrue.
+    #[doc(hidden)]
+    FalseNote,
 }
 
 impl Cause {
@@ -102,6 +121,9 @@ impl Cause {
             Self::AddressBytes => ("address-bytes", "bytes of an address are read as a number"),
             Self::Misaligned => ("misaligned", "an address is stored at an offset that is not a multiple of 8"),
             Self::Assertion => ("assertion", "the assertion failed"),
+            Self::ReadOnly => ("read-only", "the block is read-only"),
+            Self::DivisionByZero => ("division-by-zero", "the divisor is zero"),
+            Self::FalseNote => ("false-note", "a note is untrue"),
         }
     }
 }
@@ -109,33 +131,5 @@ impl Cause {
 impl fmt::Display for Cause {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.texts().1)
-    }
-}
-
-/// Why the machine stops: a [`Status`] that does not know its statement yet.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Stop {
-    End,
-    Exit(u8),
-    Abort(Cause),
-    Limit(Limit),
-    Interrupted,
-}
-
-impl From<Cause> for Stop {
-    fn from(cause: Cause) -> Self {
-        Self::Abort(cause)
-    }
-}
-
-impl From<Limit> for Stop {
-    fn from(limit: Limit) -> Self {
-        Self::Limit(limit)
-    }
-}
-
-impl From<Interrupt> for Stop {
-    fn from(_: Interrupt) -> Self {
-        Self::Interrupted
     }
 }
