@@ -13,32 +13,26 @@ mod front;
 mod layouts;
 mod library;
 mod lower;
+mod options;
 mod scalar;
 mod shapes;
 mod symbols;
 mod types;
 mod usage;
 
+pub use options::{Options, Standard};
+
 use front::Front;
 use pcc_ir::{Diagnostic, Program, Sources};
 use std::path::PathBuf;
 
-/// How C sources are read.
-#[derive(Clone, Debug, Default)]
-pub struct Options {
-    /// Where `#include` looks before the built-in headers, as `-I` gives them.
-    pub include_dirs: Vec<PathBuf>,
-    /// Macros as `-D` gives them: `NAME`, `NAME=VALUE` or `NAME(ARGS)=VALUE`.
-    pub defines: Vec<String>,
-    /// The text that the path `-` stands for.
-    pub stdin: Option<String>,
-}
+pub use front::warnings;
 
 /// Links the C files at `paths` into one program. `sources` gains these files first, then each header read.
 ///
 /// The deepest source that is not refused needs a stack of a few hundred MiB.
 pub fn lower(paths: &[PathBuf], options: &Options, sources: &mut Sources) -> Result<Program, Vec<Diagnostic>> {
-    let front = Front::new(std::mem::take(sources));
+    let front = Front::new(std::mem::take(sources), options);
     let program = front.compile_all(paths, options).and_then(|units| lower::program(&front, &units));
     *sources = front.into_sources();
     program

@@ -5,7 +5,7 @@ use crate::library;
 use crate::types::Kind;
 use crate::usage::Uses;
 use pcc_ir::Diagnostic;
-use rucc_base::hash::{Map, Set};
+use rucc_base::hash::Map;
 use rucc_sema::{Decl, DeclFlags, DeclId, DeclKind, Linkage, StmtId};
 use rucc_types::{FunctionType, TypeId};
 
@@ -92,16 +92,13 @@ impl<'a> Symbol<'a> {
     }
 }
 
-/// The excerpts of the library that have been compiled.
+/// The files of the library that have been compiled.
 pub type LibraryUnits<'a> = typed_arena::Arena<Box<Unit<'a>>>;
 
 pub struct Symbols<'a> {
     front: &'a Front,
     library: &'a LibraryUnits<'a>,
-    /// By file and name. An object is in each excerpt that uses it, and the first one counts.
-    library_definitions: Map<(usize, &'a str), Symbol<'a>>,
-    /// Names of the library that are likely to be asked for.
-    expected: Set<&'a str>,
+    library_definitions: Map<&'a str, Symbol<'a>>,
     units: u32,
     definitions: Map<&'a str, Symbol<'a>>,
     /// What all the user's units together do with each external name.
@@ -114,9 +111,8 @@ impl<'a> Symbols<'a> {
         units: &'a [Unit<'a>],
         library: &'a LibraryUnits<'a>,
     ) -> Result<Self, Vec<Diagnostic>> {
-        let (library_definitions, expected, definitions, uses) = Default::default();
-        let mut symbols =
-            Self { front, library, library_definitions, expected, units: units.len() as u32, definitions, uses };
+        let (library_definitions, definitions, uses) = Default::default();
+        let mut symbols = Self { front, library, library_definitions, units: units.len() as u32, definitions, uses };
         let mut errors = Vec::new();
         for unit in units {
             for id in (0..unit.tast.counts().decls).map(DeclId::from_usize) {
@@ -179,8 +175,9 @@ impl<'a> Symbols<'a> {
     pub fn uses(&self, symbol: Symbol) -> Uses {
         let (own, linkage) = (symbol.unit.usage.uses(symbol.id), symbol.decl().linkage);
         let by_user = self.uses.get(symbol.name()).copied().filter(|_| linkage == Linkage::External);
-        // Another excerpt may write it.
-        let by_library = Uses { written: symbol.unit.library.is_some(), ..Uses::default() };
+        // Another file of the library may write it.
+        let by_library =
+            Uses { written: symbol.unit.library.is_some() && linkage == Linkage::External, ..Uses::default() };
         own.join(by_user.unwrap_or_default()).join(by_library)
     }
 
@@ -188,43 +185,23 @@ impl<'a> Symbols<'a> {
     pub fn own_definition(&self, symbol: Symbol<'a>) -> Option<Symbol<'a>> {
         let shared = match (symbol.unit.library, symbol.decl().linkage) {
             (None, Linkage::External) => self.defined(symbol.name()),
-            (Some(file), Linkage::External | Linkage::Internal) => {
-                self.library_definitions.get(&(file, symbol.name())).copied()
-            }
             _ => None,
         };
         shared.or(symbol.is_definition().then_some(symbol))
     }
 
     /// The library's definition of `name`.
-    pub fn in_library(&mut self, name: &'a str) -> Result<Option<Symbol<'a>>, Diagnostic> {
-        let Some(file) = library::file_defining(name) else { return Ok(None) };
-        if !self.library_definitions.contains_key(&(file, name)) {
-            self.compile_library(file, name)?;
+    pub fn in_library(&mut self, name: &str) -> Result<Option<Symbol<'a>>, Diagnostic> {
+        if !self.library_definitions.contains_key(name)
+            && let Some(file) = library::file_defining(name)
+        {
+            let unit = self.front.compile_library(self.units, file).map_err(|mut errors| errors.swap_remove(0))?;
+            let unit: &Unit = self.library.alloc(Box::new(unit));
+            self.units += 1;
+            let symbols = unit.tast.top_level().iter().map(|&id| Symbol { unit, id });
+            let shared = symbols.filter(|symbol| symbol.is_definition() && symbol.decl().linkage == Linkage::External);
+            self.library_definitions.extend(shared.map(|symbol| (symbol.name(), symbol)));
         }
-        Ok(self.library_definitions.get(&(file, name)).copied())
-    }
-
-    /// Lets these names of the library be compiled along with the first of their file that is asked for.
-    pub fn expect(&mut self, names: &[&'a str]) {
-        self.expected.extend(names);
-    }
-
-    /// Each excerpt has a fixed cost, so it takes in the other names of its file that the program is likely to need.
-    fn compile_library(&mut self, file: usize, name: &'a str) -> Result<(), Diagnostic> {
-        let is_compiled = |name: &str| self.library_definitions.contains_key(&(file, name));
-        let is_wanted = |other: &&str| !is_compiled(other) && (self.needs(other) || self.expected.contains(other));
-        let text = library::excerpt(file, library::names_in(file).filter(is_wanted).chain([name]), is_compiled);
-        let unit = self.front.compile_library(self.units, file, library::file_name(file), &text);
-        let unit: &Unit = self.library.alloc(Box::new(unit.map_err(|mut errors| errors.swap_remove(0))?));
-        self.units += 1;
-        for symbol in unit.tast.top_level().iter().map(|&id| Symbol { unit, id }) {
-            if symbol.is_definition() {
-                self.library_definitions.entry((file, symbol.name())).or_insert(symbol);
-            } else if unit.usage.uses(symbol.id).mentions > 0 {
-                self.expected.insert(symbol.name());
-            }
-        }
-        Ok(())
+        Ok(self.library_definitions.get(name).copied())
     }
 }

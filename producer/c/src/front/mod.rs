@@ -4,10 +4,11 @@ mod bounds;
 mod deep_loops;
 mod files;
 mod overrides;
-mod prototypes;
 mod rehearsal;
 mod splices;
 mod typing;
+
+pub use typing::warnings;
 
 use crate::Options;
 use crate::library;
@@ -102,8 +103,13 @@ impl Unit<'_> {
 }
 
 impl Front {
-    pub fn new(sources: Sources) -> Self {
-        Self { files: Files::new(sources), target: TargetInfo::new(Triple::new(Arch::X86_64, Os::Linux, Env::Gnu)) }
+    pub fn new(sources: Sources, options: &Options) -> Self {
+        let mut target = TargetInfo::new(Triple::new(Arch::X86_64, Os::Linux, Env::Gnu));
+        target.char_is_signed = !options.unsigned_char;
+        target.scalars.char_is_signed = target.char_is_signed;
+        target.scalars.long_double = target.scalars.double;
+        (target.long_double_width, target.long_double_format) = (64, rucc_base::float::Format::Double);
+        Self { files: Files::new(sources), target }
     }
 
     pub fn into_sources(self) -> Sources {
@@ -126,11 +132,37 @@ impl Front {
         for (id, file) in (0..).zip(opened) {
             let file = file.map_err(|error| vec![error]);
             match file.and_then(|file| self.compile(id, file, &preludes, &options.include_dirs)) {
-                Ok(unit) => units.push(unit),
+                Ok((unit, _)) => units.push(unit),
                 Err(found) => errors.extend(found.into_iter().map(|error| self.with_hint(error))),
             }
         }
         if errors.is_empty() { Ok(units) } else { Err(errors) }
+    }
+
+    /// A header as a unit of its own, with its syntax tree.
+    pub fn compile_header(
+        &self,
+        id: u32,
+        path: &std::path::Path,
+        options: &Options,
+    ) -> Result<(Unit<'_>, rucc_ast::Ast), Vec<Diagnostic>> {
+        let file = self.files.open(path, None).map_err(|error| vec![error])?;
+        let preludes = [
+            self.files.builtin("predefined", library::PREDEFINED),
+            self.files.builtin("command line", &definitions(&options.defines)),
+        ];
+        self.compile(id, file, &preludes, &options.include_dirs)
+    }
+
+    /// Whether a place is in a built-in file.
+    pub fn is_builtin(&self, span: Span) -> bool {
+        self.files.contents(span.file).0.starts_with(files::BUILTIN_DIR)
+    }
+
+    /// How the type checker is set up.
+    pub fn context<'a>(&'a self, names: &'a Interner) -> rucc_sema::Context<'a> {
+        let defaults = rucc_sema::Context::new(names, &self.target, DIALECT);
+        rucc_sema::Context { permissive: true, builtins: false, gnuc: 12, ..defaults }
     }
 
     fn with_hint(&self, error: Diagnostic) -> Diagnostic {
@@ -140,32 +172,42 @@ impl Front {
         }
     }
 
-    /// An excerpt of the library's file `index`, which neither `-I` nor `-D` reaches. Reports show it as `name`.
-    pub fn compile_library(&self, id: u32, index: usize, name: &str, text: &str) -> Result<Unit<'_>, Vec<Diagnostic>> {
-        let unit = self.compile(id, self.files.builtin(name, text), &[], &[])?;
+    /// The library's file `index`, which no option reaches.
+    pub fn compile_library(&self, id: u32, index: usize) -> Result<Unit<'_>, Vec<Diagnostic>> {
+        let (name, text) = library::SOURCES[index];
+        let (unit, _) = self.compile(id, self.files.builtin(name, text), &[], &[])?;
         Ok(Unit { library: Some(index), ..unit })
     }
 
-    fn compile(&self, id: u32, file: u32, preludes: &[u32], dirs: &[PathBuf]) -> Result<Unit<'_>, Vec<Diagnostic>> {
+    fn compile(
+        &self,
+        id: u32,
+        file: u32,
+        preludes: &[u32],
+        dirs: &[PathBuf],
+    ) -> Result<(Unit<'_>, rucc_ast::Ast), Vec<Diagnostic>> {
         let compile = || {
             let mut names = Interner::with_capacity(NAMES_AT_FIRST);
             let keywords = Keywords::new(&mut names, DIALECT, true);
             let (tokens, places) = self.preprocess(file, preludes, dirs, &mut names)?;
-            let (Checked { tast, types, .. }, markers) =
+            let (Checked { tast, types, .. }, markers, ast) =
                 self.check(tokens, !preludes.is_empty(), &keywords, &names, &places)?;
             let (usage, flat_records) = (Usage::of(&tast), FlatRecords::default());
-            Ok(Unit {
-                id,
-                library: None,
-                tast,
-                types,
-                names,
-                target: &self.target,
-                usage,
-                flat_records,
-                markers,
-                places,
-            })
+            Ok((
+                Unit {
+                    id,
+                    library: None,
+                    tast,
+                    types,
+                    names,
+                    target: &self.target,
+                    usage,
+                    flat_records,
+                    markers,
+                    places,
+                },
+                ast,
+            ))
         };
         catch_unwind(AssertUnwindSafe(compile)).unwrap_or_else(|_| {
             Err(vec![Diagnostic::new(Span { file, start: 0, end: 0 }, "the C parser failed on this file")])
@@ -217,16 +259,7 @@ impl Front {
             }
             errors
         })?;
-        let mut tokens: Vec<_> = tokens.into_iter().map(rucc_pp::Tok::to_pp).collect();
-        if is_users {
-            let headers = map.files().iter().filter(|read| read.name.starts_with(files::BUILTIN_DIR));
-            let headers: Vec<_> = headers.map(|read| read.start..read.start + read.len()).collect();
-            let is_builtin = |span: rucc_diag::Span| {
-                let after = headers.partition_point(|header| header.start <= span.lo);
-                headers[..after].last().is_some_and(|header| header.contains(&span.lo))
-            };
-            prototypes::drop_unused(&mut tokens, names.len(), is_builtin);
-        }
+        let tokens: Vec<_> = tokens.into_iter().map(rucc_pp::Tok::to_pp).collect();
         match tokens.iter().find_map(|token| Some((token.span, misspelling(token, names)?))) {
             Some((span, message)) => Err(vec![Diagnostic::new(places.span(span), message)]),
             None => Ok((tokens, places)),
@@ -240,7 +273,7 @@ impl Front {
         keywords: &Keywords,
         interner: &Interner,
         places: &Places,
-    ) -> Result<(Checked, Vec<Marker>), Vec<Diagnostic>> {
+    ) -> Result<(Checked, Vec<Marker>, rucc_ast::Ast), Vec<Diagnostic>> {
         let (target, std, gnu, pedantic) = (&self.target, DIALECT, true, false);
         let (mut converted, mut diagnostics) =
             rucc_lex::convert(&tokens, &rucc_lex::Convert { keywords, interner, target, std, gnu, pedantic });
@@ -255,13 +288,11 @@ impl Front {
         let parsed = rucc_parse::parse(&converted, context);
         drop(converted);
         places.check(&parsed.diagnostics)?;
-        let defaults = rucc_sema::Context::new(interner, target, std);
-        let context = rucc_sema::Context { permissive: true, builtins: false, gnuc: 12, ..defaults };
-        let mut checker = Checker::new(&parsed.ast, context);
+        let mut checker = Checker::new(&parsed.ast, self.context(interner));
         checker.check_unit();
         let checked = checker.finish();
         places.check(&checked.diagnostics)?;
-        Ok((checked, markers))
+        Ok((checked, markers, parsed.ast))
     }
 }
 

@@ -45,7 +45,7 @@ fn lower_files(files: &[(&str, &[u8])], defines: &[&str]) -> Result<Program, Ref
     let paths: Vec<_> =
         files.iter().filter(|file| file.0.ends_with(".c")).map(|file| folder.path().join(file.0)).collect();
     let defines = defines.iter().map(ToString::to_string).collect();
-    let options = Options { include_dirs: vec![folder.path().join("include")], defines, stdin: None };
+    let options = Options { include_dirs: vec![folder.path().join("include")], defines, ..Options::default() };
     lower_paths(&paths, &options).map(|(program, _)| program)
 }
 

@@ -21,7 +21,6 @@ impl Lowering<'_> {
         mut format: Format,
         is_used: bool,
     ) -> Result<Scalar> {
-        self.symbols.expect(&["__pcc_put", "__pcc_put_text"]);
         let is_counted = is_used || sink.as_int() == Some(STRING) || has_count(format.text);
         let sink = self.frame.hold(sink.with(Binary::BitOr, if is_counted { COUNTED } else { 0 }));
         let [to, room] = buffer.map(|value| {
@@ -29,7 +28,6 @@ impl Lowering<'_> {
             self.frame.hold(value)
         });
         if is_counted {
-            self.symbols.expect(&["__pcc_print_end"]);
             self.helper("__pcc_print_start", [sink.clone(), room.clone()])?;
         }
         let mut text = Vec::new();

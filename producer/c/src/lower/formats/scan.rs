@@ -7,7 +7,6 @@ use crate::types::Kind;
 
 impl Lowering<'_> {
     pub(super) fn scan(&mut self, source: Scalar, text: Scalar, mut format: Format, is_used: bool) -> Result<Scalar> {
-        self.symbols.expect(&["__pcc_scan", "__pcc_scan_end"]);
         self.helper("__pcc_scan_start", [source.clone(), text])?;
         loop {
             format.conversion = format.text;
