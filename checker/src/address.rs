@@ -32,7 +32,7 @@ pub struct Address {
 }
 
 /// A sorted run of addresses in [`Addresses`]. Packed, so that a type takes 16 bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(C, packed(2))]
 pub struct Set {
     start: u32,
@@ -55,12 +55,37 @@ impl Set {
 pub struct Addresses<'a> {
     members: Vec<Address>,
     pub layouts: Layouts,
+    /// For each layout of a numbered heap, whether all its repetitions start at multiples of 8, in any block.
+    is_aligned: Vec<bool>,
     budget: &'a Budget,
 }
 
 impl<'a> Addresses<'a> {
     pub fn new(layouts: Layouts, budget: &'a Budget) -> Self {
-        Self { members: Vec::new(), layouts, budget }
+        Self { members: Vec::new(), layouts, is_aligned: Vec::new(), budget }
+    }
+
+    /// An array's layout comes before those that hold it, so one pass from the last decides them all.
+    pub fn find_aligned_layouts(&mut self) -> Result<()> {
+        while let Ok((layout, _)) = self.layouts.get(self.is_aligned.len() as u32) {
+            self.budget.push(&mut self.is_aligned, layout.stride % 8 == 0)?;
+        }
+        for outer in (0..self.is_aligned.len()).rev() {
+            let is_outer_aligned = self.is_aligned.get(outer) == Some(&true);
+            for field in self.layouts.get(outer as u32)?.1 {
+                if let Some(inner) = field.inner.and_then(|inner| self.is_aligned.get_mut(usize::from(inner))) {
+                    *inner &= is_outer_aligned && field.bytes.start % 8 == 0;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether `offset` bytes from `address` surely is a multiple of 8 in its block.
+    pub fn is_aligned(&self, address: Address, offset: i32) -> bool {
+        matches!(address.shape, Shape::Layout(layout) if self.is_aligned.get(usize::from(layout)) == Some(&true))
+            && address.offset != ANYWHERE
+            && address.offset.wrapping_add(offset) % 8 == 0
     }
 
     pub fn len(&self) -> usize {

@@ -1,6 +1,6 @@
 //! What the certificate declares for the whole program: sites, cells and signatures. The rules verify it all.
 
-use crate::address::Shape;
+use crate::address::{Set, Shape};
 use crate::pass::Pass;
 use crate::refusal::Result;
 use crate::types::{Mark, Type};
@@ -74,7 +74,7 @@ pub struct Signature {
     pub first_type: u32,
     pub status: Status,
     pub may_return: bool,
-    /// It has no loop, recursion, effect, kept release, or kept store to a fixed fresh cell.
+    /// It has no unbounded loop, recursion, effect, unproved check, kept release, or kept store to a fixed fresh cell.
     pub is_removable: bool,
     pub is_called: bool,
 }
@@ -87,6 +87,8 @@ pub struct Declared {
     pub cells: Vec<Cell>,
     /// Each shared cell's location and program-wide type.
     pub shared: Vec<(u32, Type)>,
+    /// On a numbered heap, each address that a number can give: anywhere in a site that may be exposed.
+    pub exposed: Set,
     pub signatures: Vec<Signature>,
     signature_types: Vec<Type>,
 }
@@ -135,6 +137,10 @@ impl Pass<'_> {
                 let (is_single, is_removed) = (self.certificate.bits.bit()?, self.certificate.bits.bit()?);
                 self.add_site(shape, is_single, is_removed)?;
             }
+        }
+        if self.program.is_numbered {
+            self.addresses.find_aligned_layouts()?;
+            self.declared.exposed = self.read_type(Mark::Fresh)?.set;
         }
         Ok(())
     }

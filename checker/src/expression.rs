@@ -5,7 +5,7 @@ use crate::pass::Pass;
 use crate::refusal::Result;
 use crate::types::Type;
 use pcc_format::error::Flaw;
-use pcc_format::instruction::{Heap, Term};
+use pcc_format::instruction::{Heap, Term, Var};
 use pcc_format::operator::{Binary, Unary};
 
 /// An evaluated expression.
@@ -18,30 +18,35 @@ pub struct Operand {
     pub start: u32,
     /// Its location, if it is one variable.
     pub variable: Option<u32>,
+    /// The union of [`mention`] of its variables.
+    pub mentions: u64,
+}
+
+/// A bit for a variable. Variables may share one, which only ends a held path early.
+pub fn mention(var: Var) -> u64 {
+    1 << (var.code() % 64)
 }
 
 impl Pass<'_> {
     /// Applies a term whose code starts at `start` to the operand stack.
     #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn evaluate(&mut self, term: Term, start: usize) -> Result<()> {
-        let leaf = |value| Operand { value, relies_on: 0, start: start as u32, variable: None };
+        let leaf = |value| Operand { value, relies_on: 0, start: start as u32, variable: None, mentions: 0 };
         let operand = match term {
             Term::Int(constant) => leaf(Type::int(constant)),
             Term::Nil => leaf(Type::NIL),
             Term::Var(var) => {
                 let location = self.location(var);
                 let (value, relies_on) = self.read(location)?;
-                Operand { relies_on, variable: Some(location), ..leaf(value) }
+                Operand { relies_on, variable: Some(location), mentions: mention(var), ..leaf(value) }
             }
             Term::Unary(operator) => return self.apply_one(|_, a| Ok(unary(operator, a))),
             Term::FloatUnary(_) => return self.apply_one(|_, _| Ok(Type::ANY)),
             Term::Window(length) => return self.apply_one(|pass, a| pass.window(a, length)),
             Term::Binary(operator) => return self.apply_two(|pass, a, b| pass.binary(operator, a, b)),
             Term::FloatBinary(_) => return self.apply_two(|_, _, _| Ok(Type::ANY)),
-            Term::Index(stride) => {
-                return self.apply_two(|pass, a, b| Ok(Type::ANY.with_set(pass.moved(a.set, b, false, stride)?)));
-            }
-            _ => todo!(),
+            Term::Index(stride) => return self.apply_two(|pass, a, b| pass.index(a, b, stride)),
+            Term::Widen => return self.apply_one(|pass, a| Ok(a.with_set(pass.widened(a.set, false)?))),
         };
         self.budget.push(&mut self.statement.operands, operand)
     }
@@ -60,6 +65,7 @@ impl Pass<'_> {
         let b = self.statement.operands.pop().ok_or(Flaw::OperandCount)?;
         let a = self.statement.operands.last_mut().ok_or(Flaw::OperandCount)?;
         a.relies_on |= b.relies_on;
+        a.mentions |= b.mentions;
         a.value.mark = a.value.mark.max(b.value.mark);
         self.apply_one(|pass, a| operator(pass, a, b.value))
     }
@@ -76,6 +82,11 @@ impl Pass<'_> {
             _ => Set::EMPTY,
         };
         Ok(scalar_binary(operator, a, b).with_set(set))
+    }
+
+    fn index(&mut self, a: Type, b: Type, stride: u32) -> Result<Type> {
+        let scalar = if a.may_be_int() || !self.program.is_numbered { Type::ANY } else { Type::NIL };
+        Ok(scalar.with_set(self.moved(a.set, b, false, stride)?))
     }
 
     fn window(&mut self, a: Type, length: u32) -> Result<Type> {

@@ -4,7 +4,7 @@ use crate::pass::Pass;
 use crate::refusal::{Broken, Result};
 use crate::types::Type;
 use pcc_format::certificate::Tag;
-use pcc_format::instruction::{Access, Op};
+use pcc_format::instruction::{Access, Check, Heap, Op, Term};
 
 /// Whether `tag` names a rule of `op`.
 #[cfg_attr(not(target_os = "none"), inline(always))]
@@ -12,7 +12,8 @@ fn fits(tag: Tag, op: Op) -> bool {
     match tag {
         Tag::Keep | Tag::Remove => true,
         Tag::Zero => matches!(op, Op::Cons { .. } | Op::Call { .. } | Op::Return),
-        Tag::Hold => matches!(op, Op::Store { .. } | Op::Fill { .. } | Op::Data { .. }),
+        Tag::Hold | Tag::HoldCheck => matches!(op, Op::Store { .. } | Op::Fill { .. } | Op::Data { .. }),
+        Tag::Check => Check::of(op).is_some(),
         Tag::KeepTrue | Tag::RemoveTrue => matches!(op, Op::If),
         Tag::KeepFalse => matches!(op, Op::If | Op::Assert),
         Tag::RemoveFalse => matches!(op, Op::If | Op::Loop),
@@ -24,6 +25,7 @@ fn fits(tag: Tag, op: Op) -> bool {
 fn is_effect(op: Op) -> bool {
     match op {
         Op::Store { volatile, .. } | Op::Fill { volatile } => volatile,
+        Op::Ask { .. } | Op::Import { .. } | Op::Borrow { .. } | Op::GiveBack(_) | Op::Reply => true,
         _ => matches!(op, Op::Print | Op::Putc | Op::PutError | Op::Getc(_) | Op::Assert | Op::Exit),
     }
 }
@@ -32,8 +34,8 @@ fn is_effect(op: Op) -> bool {
 #[cfg_attr(not(target_os = "none"), inline(always))]
 fn steering_operands(op: Op, tag: Tag) -> usize {
     match op {
-        _ if tag.removes() => 0,
-        Op::Assign(_) | Op::Cons { .. } | Op::Call { .. } | Op::Return => 0,
+        _ if tag.drops_work() => 0,
+        Op::Assign(_) | Op::Address(_) | Op::Cons { .. } | Op::Call { .. } | Op::Return => 0,
         Op::If if tag != Tag::Keep => 0,
         Op::Store { access: Access::Cell, volatile: false, .. } => 1,
         _ => usize::MAX,
@@ -45,10 +47,35 @@ impl Pass<'_> {
     pub fn meet_obligations(&mut self, op: Op, tag: Tag) -> Result<()> {
         Broken::WrongRule.unless(fits(tag, op))?;
         if is_effect(op) {
-            self.keep_effect(tag.removes())?;
+            self.keep_effect(tag.drops_work())?;
+        }
+        if self.program.keeps_aborts && op.has_check() && !self.statement.verdict.proved {
+            self.procedure.is_removable = false;
+            Broken::CheckRemoved.unless(!tag.removes())?;
         }
         (0..steering_operands(op, tag).min(self.statement.operands.len()))
             .try_for_each(|index| self.require_fresh(index))
+    }
+
+    /// Rule `check`: the check takes the statement's place. Its operands are fresh, and no abort lies in the value
+    /// that is left out. On a byte heap that is not numbered, one may lie in the bytes that are moved.
+    pub fn leave_check(&mut self, op: Op, data_bytes: u32) -> Result<()> {
+        let program = self.program;
+        Broken::WrongRule.unless(program.keeps_aborts && (program.is_numbered || program.heap == Heap::Cells))?;
+        for index in 0..self.statement.operands.len() {
+            if index == 1 && op != Op::Copy {
+                Broken::CheckRemoved.unless(self.statement.verdict.is_storable || !program.is_numbered)?;
+                self.output.cut(self.statement.operand_bytes(index)?)?;
+            } else {
+                self.require_fresh(index)?;
+            }
+        }
+        let output = self.output.cut(self.statement.op_start..self.statement.bytes.end)?;
+        if let Op::Data { .. } = op {
+            Term::Int(data_bytes.into()).write(output);
+        }
+        Check::of(op).into_iter().for_each(|check| check.write(output));
+        Ok(())
     }
 
     /// An effect stays, and so does each call that may reach it.

@@ -10,10 +10,12 @@ use crate::state::State;
 use crate::statement::Statement;
 use alloc::vec::Vec;
 use pcc_format::budget::Budget;
+use pcc_format::bytes::Reader;
 use pcc_format::code::Code;
 use pcc_format::error::Flaw;
 use pcc_format::instruction::Op;
 use pcc_format::layout::Layouts;
+use pcc_format::limits::Limit;
 use pcc_format::program::Program;
 
 pub struct Pass<'a> {
@@ -58,6 +60,8 @@ pub fn derive(
 impl<'a> Pass<'a> {
     fn new(source: &'a [u8], certificate: &'a [u8], budget: &'a Budget) -> Result<Self> {
         let program = Program::read(source)?;
+        let is_layered = program.keeps_aborts && !certificate.is_empty();
+        let certificate = if is_layered { Reader::new(certificate).section(Limit::FileBytes)? } else { certificate };
         Ok(Self {
             program,
             budget,

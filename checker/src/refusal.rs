@@ -33,8 +33,8 @@ conditions! {
     UnknownVariable "unknown-variable" "it reads a variable that the certificate gives no type",
     EffectRemoved "effect-removed" "an effect is removed",
     JumpRemoved "jump-removed" "a jump is removed, but not what it leaves",
-    LoopRemoved "loop-removed" "a loop that may be entered is removed",
-    CallRemoved "call-removed" "a call is removed that may loop, recurse, have an effect or write a needed cell",
+    LoopRemoved "loop-removed" "a loop is removed that may be entered and is not proved to end",
+    CallRemoved "call-removed" "a call is removed that may loop, recurse, abort, have an effect or write a needed cell",
     GuardNotConstant "guard-not-constant" "the guard can go the way that the certificate rules out",
     Leak "leak" "a block that is still allocated would not be released",
     SiteMismatch "site-mismatch" "the allocation is not what the certificate says of its site",
@@ -45,6 +45,8 @@ conditions! {
     Signature "signature" "an argument, result or effect breaks the procedure's signature",
     ProcedureRemoved "procedure-removed" "a removed procedure is called",
     NoPath "no-path" "staleness is held against an address that is not a variable plus a literal",
+    CheckRemoved "check-removed" "a check is removed that is not proved to pass",
+    NotExposed "not-exposed" "it may expose an address that the certificate does not list as exposed",
     WrongRule "wrong-rule" "the certificate's rule does not apply to this statement",
 }
 

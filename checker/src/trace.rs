@@ -156,7 +156,7 @@ impl Step<'_, '_> {
     /// The sites that the new block of a `cons` or `alloc` may belong to.
     pub fn allocated(&self) -> Vec<usize> {
         match self.pass.statement.op {
-            Op::Alloc { to, .. } => {
+            Op::Alloc { to, .. } | Op::Constant { to, .. } | Op::Borrow { to, .. } => {
                 let pointer = self.pass.state.get(self.pass.location(to)).map_or(Set::EMPTY, |pointer| pointer.set);
                 let is_new = |site: &usize| {
                     self.pass.declared.sites_allocated == self.sites_allocated_before

@@ -5,6 +5,7 @@
 
 use crate::bytes::unzigzag;
 use crate::error::{Flaw, Result};
+use crate::instruction::{Check, Op};
 
 /// The rule of a statement or labelled block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -23,19 +24,43 @@ pub enum Tag {
     RemoveTrue,
     /// An `if` or `while` whose guard is never true is removed.
     RemoveFalse,
+    /// Only its check stays.
+    Check,
+    /// Only a store's check stays, and its staleness is held against its path.
+    HoldCheck,
     /// It is kept. This is the default outside what is removed, and has no code.
     Keep,
 }
 
 impl Tag {
     /// The tags that have a code, in its order.
-    pub const CODED: [Self; 7] =
-        [Self::Remove, Self::Zero, Self::Hold, Self::KeepTrue, Self::KeepFalse, Self::RemoveTrue, Self::RemoveFalse];
+    pub const CODED: [Self; 9] = {
+        use Tag::*;
+        [Remove, Zero, Hold, KeepTrue, KeepFalse, RemoveTrue, RemoveFalse, Check, HoldCheck]
+    };
 
     /// Whether the statement is absent from the optimized program.
     #[inline]
     pub const fn removes(self) -> bool {
         matches!(self, Self::Remove | Self::Hold | Self::RemoveTrue | Self::RemoveFalse)
+    }
+
+    /// Whether the optimized program has the statement's check in its place.
+    #[inline]
+    pub const fn leaves_check(self) -> bool {
+        matches!(self, Self::Check | Self::HoldCheck)
+    }
+
+    /// Whether the optimized program lacks what the statement assigns, stores or allocates.
+    #[inline]
+    pub const fn drops_work(self) -> bool {
+        self.removes() || self.leaves_check()
+    }
+
+    /// Whether the staleness of what it stores is held against its path.
+    #[inline]
+    pub const fn holds(self) -> bool {
+        matches!(self, Self::Hold | Self::HoldCheck)
     }
 
     /// The truth of the guard, if the tag claims to know it.
@@ -46,6 +71,21 @@ impl Tag {
             Self::KeepFalse | Self::RemoveFalse => Some(false),
             _ => None,
         }
+    }
+}
+
+impl Check {
+    /// The check that can take the place of `op`. It has the same operands, less the value of a store or `@fill`, and
+    /// with the length of a `@data`.
+    pub const fn of(op: Op) -> Option<Self> {
+        Some(match op {
+            Op::Load { offset, access, .. } => Self::Load { offset, access: access.for_store() },
+            Op::Store { offset, access, .. } => Self::Store { offset, access },
+            Op::Fill { .. } | Op::Data { .. } => Self::Fill,
+            Op::Copy => Self::Copy,
+            Op::Alloc { .. } => Self::Size,
+            _ => return None,
+        })
     }
 }
 

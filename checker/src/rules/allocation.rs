@@ -3,14 +3,14 @@
 //! A removed allocation leaves no cell stale: its block is not in S', and every address of it is stale.
 
 use super::locations::Write;
-use super::paths::Path;
+use super::paths::{Origin, Path};
 use crate::address::{Address, Set, Shape};
 use crate::pass::Pass;
 use crate::refusal::{Broken, Result};
 use crate::types::{Mark, Type};
 use pcc_format::certificate::Tag;
 use pcc_format::error::Flaw;
-use pcc_format::instruction::{Heap, Var};
+use pcc_format::instruction::{Heap, Op, Var};
 
 impl Pass<'_> {
     /// Rule `cons`: kept, a zeroed or stale operand makes its cell stale, or that is held against its path;
@@ -24,7 +24,8 @@ impl Pass<'_> {
         self.assign_to(to, Type::NOTHING.with_set(pointer).stale_if(removed), removed)?;
         let mut is_changed = false;
         for field in 0..fields as usize {
-            let path = Path { variable: Some(self.location(to)), pointer, offset: field as i32, width: Some(1) };
+            let path =
+                Path { origin: Origin::Variable(self.location(to)), pointer, offset: field as i32, width: Some(1) };
             let is_zeroed = self.zero(field, tag)?;
             let is_held = is_zeroed && self.certificate.bits.bit()?;
             if is_held {
@@ -37,14 +38,15 @@ impl Pass<'_> {
         Flaw::UnusedEntry.unless(is_changed == (tag == Tag::Zero))
     }
 
-    /// Rule `alloc`: kept, the size is fresh; removed, the target is stale.
-    pub fn alloc(&mut self, to: Var, layout: u32, removed: bool) -> Result<()> {
-        let stride = self.addresses.layouts.get(layout)?.0.stride;
-        let is_one_element = self.statement.operand(0)?.value.constant().is_some_and(|size| size <= stride.into());
+    /// Rule `alloc`, also for `@constant` and `@borrow`: kept, the size is fresh; removed, the target is stale.
+    pub fn alloc(&mut self, to: Var, layout: u32, size: Option<i64>, removed: bool) -> Result<()> {
+        let (op, stride) = (self.statement.op, self.addresses.layouts.get(layout)?.0.stride);
+        let is_one_element = size.is_some_and(|size| size <= stride.into());
         let pointer = self.next_site(Shape::Layout(layout as u16), is_one_element, removed)?;
-        let zero = if self.program.heap == Heap::Bytes { Type::ANY } else { Type::int(0) };
-        self.initialize(Path { variable: None, pointer, offset: 0, width: None }, zero)?;
-        self.assign_to(to, Type::NOTHING.with_set(pointer).stale_if(removed), removed)
+        let is_zero = matches!(op, Op::Alloc { .. }) && (self.program.is_numbered || self.program.heap != Heap::Bytes);
+        self.initialize(Path::all_of(pointer), if is_zero { Type::int(0) } else { Type::ANY })?;
+        let null = if let Op::Borrow { .. } = op { Type::int(0) } else { Type::NOTHING };
+        self.assign_to(to, null.with_set(pointer).stale_if(removed), removed)
     }
 
     /// Rule `release`, for `dispose` of the cell at `offset` and for `free`: kept, the address is fresh; removed,

@@ -23,6 +23,8 @@ struct Frame {
     is_loop: bool,
     is_in_loop: bool,
     is_removed: bool,
+    /// It is a loop whose guard is claimed never to hold.
+    is_never_entered: bool,
     /// It is an `if` that is folded or removed, so its `else` goes.
     drops_else: bool,
     /// It is an `if` whose second branch is reachable and still to come.
@@ -90,18 +92,21 @@ impl Pass<'_> {
         join_paths(&mut self.state.held, &frame.held_at_start, self.budget)
     }
 
-    /// Rule `loop`: kept, the invariant is the type on entry with what the certificate adds; removed, it is never
+    /// Rule `loop`: the invariant is the type on entry with what the certificate adds. Removed, it is bounded or never
     /// entered, because removal must not make a program end.
     pub fn head_of_loop(&mut self, tag: Tag) -> Result<()> {
-        Broken::LoopRemoved.unless(tag != Tag::Remove)?;
+        let is_never_entered = tag == Tag::RemoveFalse;
+        let ends = is_never_entered || self.statement.verdict.is_bounded;
+        Broken::LoopRemoved.unless(ends || !tag.removes())?;
         self.settle_paths(None)?;
-        self.procedure.is_removable &= tag.removes();
+        self.procedure.is_removable &= ends;
         let mut location = self.certificate.latest_target;
-        while tag == Tag::Keep && self.certificate.bits.bit()? {
+        while !is_never_entered && self.certificate.bits.bit()? {
             location = self.certificate.bits.near(location)?;
             self.add_to_invariant(location)?;
         }
-        self.open(true, tag.removes())
+        self.open(true, tag.removes())?;
+        self.nesting.frame(0).map(|frame| frame.is_never_entered = is_never_entered)
     }
 
     fn add_to_invariant(&mut self, location: u32) -> Result<()> {
@@ -115,13 +120,13 @@ impl Pass<'_> {
 
     /// The guard of a kept loop is fresh. The loop is left here, unless the certificate shows that it never is.
     pub fn guard_of_loop(&mut self) -> Result<()> {
-        let removed = self.nesting.is_inside_removed;
-        if removed {
+        if self.nesting.is_inside_removed {
             self.cut_statement()?;
         } else {
             self.require_fresh(0)?;
         }
-        let claimed = if removed { Some(false) } else { self.certificate.bits.bit()?.then_some(true) };
+        let is_never_entered = self.nesting.frame(0)?.is_never_entered;
+        let claimed = if is_never_entered { Some(false) } else { self.certificate.bits.bit()?.then_some(true) };
         let (enters, leaves) = self.guard(claimed)?;
         if leaves {
             self.reach_exit(0)?;

@@ -53,7 +53,7 @@ impl Pass<'_> {
         let location = self.location(to);
         self.certificate.latest_target = location;
         if !self.state.held.is_empty() {
-            self.settle_paths(Some(location))?;
+            self.settle_paths(Some(to))?;
         }
         match to {
             Var::Local(_) => self.state.set(location, self.as_stored(value)),

@@ -1,12 +1,14 @@
 //! The rules, one function each, named as in the manual's table.
 //!
 //! Each keeps this true: on a run in which S has not aborted, S' is at the matching point, has shown the same, and
-//! has a subset of S's blocks with the same cells left; and every location holds what its type says.
+//! has a subset of S's blocks with the same cells left; and every location holds what its type says. If the program
+//! keeps its aborts, S' aborts at the statement where S does, and in the same way.
 
 mod allocation;
 mod control;
 mod locations;
 mod memory;
+mod numbers;
 mod paths;
 mod procedures;
 
@@ -24,7 +26,10 @@ use pcc_format::instruction::{Op, Term, Var};
 impl Pass<'_> {
     #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn apply_rule(&mut self, op: Op, tag: Tag, data_bytes: u32) -> Result<()> {
-        let removed = tag.removes();
+        let removed = tag.drops_work();
+        if tag.leaves_check() {
+            self.leave_check(op, data_bytes)?;
+        }
         match op {
             Op::Assign(to) => self.assign(to, removed),
             Op::Load { to, offset, access } => self.load(to, offset, access, removed),
@@ -32,9 +37,24 @@ impl Pass<'_> {
             Op::Fill { .. } => self.fill(None, tag),
             Op::Data { .. } => self.fill(Some(data_bytes), tag),
             Op::Copy => self.copy(removed),
-            Op::Size(to) => self.assign_to(to, Type::ANY.stale_if(removed), removed),
+            Op::Size(to) | Op::Getc(to) | Op::Ask { to, .. } => {
+                self.assign_to(to, Type::ANY.stale_if(removed), removed)
+            }
+            Op::Number(to) => {
+                self.expose(self.statement.operand(0)?.value, removed)?;
+                self.assign_to(to, Type::ANY.stale_if(removed), removed)
+            }
+            Op::Address(to) => {
+                let value = self.passed_on(0, removed).and_then(|number| self.recovered(number))?;
+                self.assign_to(to, value, removed)
+            }
+            Op::Import { to, .. } => self.pass_out(to, false),
+            Op::GiveBack(_) => self.pass_out(None, true),
             Op::Cons { to, fields } => self.cons(to, fields, tag),
-            Op::Alloc { to, layout } => self.alloc(to, layout, removed),
+            Op::Alloc { to, layout } | Op::Borrow { to, layout, .. } => {
+                self.alloc(to, layout, self.statement.operand(0)?.value.constant(), removed)
+            }
+            Op::Constant { to, layout, .. } => self.alloc(to, layout, Some(data_bytes.into()), removed),
             Op::Dispose { offset } => self.release(Some(offset), removed),
             Op::Free => self.release(None, removed),
             Op::If => self.branch(tag),
@@ -44,9 +64,12 @@ impl Pass<'_> {
             Op::Continue(depth) => self.jump(depth, true, removed),
             Op::Call { to, procedure } => self.call(to, procedure, tag),
             Op::Return => self.return_value(tag),
-            Op::Print | Op::Putc | Op::PutError | Op::Getc(_) | Op::Assert | Op::Exit => self.effect(op, tag),
+            Op::Assert | Op::Exit => {
+                self.state.is_reachable = op == Op::Assert && self.guard(tag.guard())?.0;
+                Ok(())
+            }
+            Op::Print | Op::Putc | Op::PutError | Op::Reply | Op::Check(_) => Ok(()),
             Op::Else | Op::While | Op::End => Err(Flaw::Structure.into()),
-            _ => todo!(),
         }
     }
 
@@ -55,17 +78,6 @@ impl Pass<'_> {
     fn assign(&mut self, to: Var, removed: bool) -> Result<()> {
         let value = self.passed_on(0, removed)?;
         self.assign_to(to, value, removed)
-    }
-
-    /// Rule `effect`: it is kept, and its operand is fresh.
-    fn effect(&mut self, op: Op, tag: Tag) -> Result<()> {
-        match op {
-            Op::Getc(to) => self.assign_to(to, Type::ANY, false)?,
-            Op::Exit => self.state.is_reachable = false,
-            Op::Assert => self.state.is_reachable = self.guard(tag.guard())?.0,
-            _ => {}
-        }
-        Ok(())
     }
 
     /// Under [`Tag::Zero`], reads whether an operand is zeroed, and if so writes 0 in its place.
@@ -92,7 +104,11 @@ pub fn rule_name(pass: &Pass<'_>) -> &'static str {
         Op::Copy => "copy",
         Op::Size(_) => "size",
         Op::Cons { .. } => "cons",
-        Op::Alloc { .. } => "alloc",
+        Op::Alloc { .. } | Op::Constant { .. } | Op::Borrow { .. } => "alloc",
+        Op::Check(_) => "check",
+        Op::Number(_) => "expose",
+        Op::Address(_) => "recover",
+        Op::Import { .. } | Op::GiveBack(_) => "import",
         Op::Dispose { .. } | Op::Free => "release",
         Op::If | Op::Else => "branch",
         Op::Loop | Op::While => "loop",
@@ -100,10 +116,11 @@ pub fn rule_name(pass: &Pass<'_>) -> &'static str {
         Op::Break(_) | Op::Continue(_) => "jump",
         Op::Call { .. } => "call",
         Op::Return => "return",
-        Op::Print | Op::Putc | Op::PutError | Op::Getc(_) | Op::Assert | Op::Exit => "effect",
+        Op::Print | Op::Putc | Op::PutError | Op::Getc(_) | Op::Ask { .. } | Op::Reply | Op::Assert | Op::Exit => {
+            "effect"
+        }
         Op::End if pass.nesting.depth > 1 => "loop",
         Op::End if pass.is_in_main() => "program",
         Op::End => "procedure",
-        _ => todo!(),
     }
 }

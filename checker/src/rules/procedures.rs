@@ -73,7 +73,7 @@ impl Pass<'_> {
             Broken::StaleOutput.unless(value.is_fresh())?;
             // Nothing follows, so emptying the type is how a location is visited only once.
             self.state.initialize(location, Type::NOTHING)?;
-            self.find_cells(Path { variable: None, pointer: value.set, offset: 0, width: None })?;
+            self.find_cells(Path::all_of(value.set))?;
         }
         Ok(())
     }

@@ -12,6 +12,7 @@ pub fn honest_wishes(program: &Program) -> Vec<Wish> {
         remove: plan.action(index) == Action::Removed,
         fold: program.heap != Heap::Paper,
         hold: true,
+        leave_check: plan.action(index) == Action::CheckAlone,
         zero: (0..stmt.operands.len()).map(|operand| u64::from(plan.is_zeroed(index, operand)) << operand).sum(),
         drop_result: plan.rewrite(index, stmt).is_some_and(|new| new.op != stmt.op),
     };

@@ -5,6 +5,7 @@ use crate::graph::{Graph, NodeId};
 use crate::outline::Outline;
 use crate::plan::Plan;
 use crate::solution::Solution;
+use pcc_ir::{Access, Check, Heap, Op};
 use rustc_hash::FxHashSet;
 
 #[derive(Clone, Copy)]
@@ -33,7 +34,7 @@ impl<'a> Facts<'a> {
     pub fn kept_sites(self, plan: &Plan) -> Vec<bool> {
         let sites = &self.domain.sites;
         let mut is_kept: Vec<bool> = (0..sites.list.len()).map(|site| sites.is_permanent(site)).collect();
-        for statement in self.allocations().filter(|&statement| !plan.tag(statement).removes()) {
+        for statement in self.allocations().filter(|&statement| !plan.tag(statement).drops_work()) {
             is_kept[sites.of_statement(statement)] = true;
         }
         is_kept
@@ -53,6 +54,45 @@ impl<'a> Facts<'a> {
     /// Whether a write surely replaces what its one cell held.
     pub fn overwrites(self, write: usize) -> bool {
         self.extent(write).is_strong && !self.outline.allocates(self.outline.owner(write))
+    }
+
+    /// Whether the optimized program must have a statement's check: it may fail, and aborts are kept.
+    pub fn owes_check(self, statement: usize) -> bool {
+        let is_proved = self.solution.verdicts[statement].proved;
+        self.outline.program.keeps_aborts && self.outline.op(statement).has_check() && !is_proved
+    }
+
+    /// Whether a statement's check can stay without it.
+    pub fn can_leave_check(self, statement: usize) -> bool {
+        let (program, op) = (self.outline.program, self.outline.op(statement));
+        let is_storable =
+            !matches!(op, Op::Store { .. } | Op::Fill { .. }) || self.solution.verdicts[statement].is_storable;
+        Check::of(op).is_some() && (program.heap == Heap::Cells || (program.is_numbered && is_storable))
+    }
+
+    pub fn may_hold_address(self, node: NodeId) -> bool {
+        self.solution.values[node].may_be_address()
+    }
+
+    /// Whether a load, a store or `@number` may give a block its number.
+    pub fn may_expose(self, statement: usize) -> bool {
+        let first = self.outline.first_operand(statement);
+        let is_address = |operand: usize| self.solution.operands[operand].may_be_address();
+        let is_whole = |access: Access| access == Access::Pointer && self.extent(first).is_words;
+        let reads_address = |&cell: &u32| self.may_hold_address(self.graph.source(statement, cell));
+        match self.outline.op(statement) {
+            _ if !self.outline.program.is_numbered => false,
+            Op::Number(_) => is_address(first),
+            Op::Store { access, .. } => !is_whole(access) && is_address(first + 1),
+            Op::Load { access, .. } => !is_whole(access) && self.extent(first).cells.iter().any(reads_address),
+            _ => false,
+        }
+    }
+
+    /// Whether a write may go over part of an address in the cell that `before` stands for.
+    pub fn may_cut(self, write: usize, before: NodeId) -> bool {
+        let is_partial = !self.extent(write).is_words && !self.outline.allocates(self.outline.owner(write));
+        self.outline.program.is_numbered && is_partial && self.may_hold_address(before)
     }
 
     /// What the end of a run shows: the outputs, and every cell of every block that they reach.

@@ -67,7 +67,7 @@ pub fn wipes(facts: Facts<'_>, plan: &Plan) -> Vec<usize> {
     let Facts { outline, solution, .. } = facts;
     let is_removed_zeroing = |&statement: &usize| {
         let is_store = matches!(outline.op(statement), Op::Store { .. } | Op::Fill { .. });
-        is_store && plan.tag(statement).removes() && outline.as_int(outline.first_operand(statement) + 1) == Some(0)
+        is_store && plan.tag(statement).drops_work() && outline.as_int(outline.first_operand(statement) + 1) == Some(0)
     };
     let is_kept = facts.kept_sites(plan);
     let precedes_release = |&store: &usize| {

@@ -4,19 +4,22 @@ use crate::certificate::{Certificate, certify};
 use crate::facts::Facts;
 use crate::outline::Outline;
 use crate::plan::{Decision, Fate, Plan};
+use crate::proof::nothing_proved;
 use crate::solve::{SET_SIZES, Solver};
 use crate::source::Source;
 use crate::tracking::Tracking;
 use crate::{Optimization, Rule, TooCostly};
 use pcc_checker::Refusal;
 use pcc_format::error::Error;
-use pcc_ir::{Op, Program};
+use pcc_ir::{Check, Op, Program};
 
 /// What is asked for one statement.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Wish {
     /// Remove it, with all inside it.
     pub remove: bool,
+    /// Leave its check in its place, unless it lies inside what is removed.
+    pub leave_check: bool,
     /// Use what is known of its guard.
     pub fold: bool,
     /// Hold its staleness against its path, where that can help.
@@ -32,7 +35,7 @@ pub fn forge(program: &Program, removed: &[usize]) -> Result<Optimization, Refus
     let mut wishes = vec![Wish { hold: true, ..Wish::default() }; program.stmts().count()];
     removed.iter().for_each(|&statement| wishes[statement].remove = true);
     let (plan, certificate) = certify_wishes(program, &wishes, SET_SIZES[0], |_| true)?;
-    Source::new(program)?.bundle(plan, &certificate.to_bytes())
+    Source::new(program)?.bundle(plan, &certificate.to_bytes(), &[])
 }
 
 /// The plan for one wish per statement, and its certificate, with at most `set_size` addresses in a set and the
@@ -48,7 +51,7 @@ pub fn certify_wishes(
     let (outline, layouts) = (Outline::new(program), Source::new(program)?.layouts);
     let surely_goes = removals(&outline, wishes, |_| true);
     let may_fold = |statement: usize| wishes[statement].fold || surely_goes[statement];
-    let solver = Solver { outline: &outline, layouts, may_fold: &may_fold };
+    let solver = Solver { outline: &outline, layouts, verdicts: nothing_proved(&outline), may_fold: &may_fold };
     let too_costly = |TooCostly| Error::OutOfWork;
     let (mut domain, coarse) = solver.coarse(&SET_SIZES.map(|size| size.min(set_size))).map_err(too_costly)?;
     let (tracking, _) = Tracking::choose(&outline, &domain, &coarse, tracks);
@@ -59,9 +62,10 @@ pub fn certify_wishes(
         let (wish, op) = (wishes[statement], outline.op(statement));
         let holds = |operand: usize| wish.hold && solution.graph.can_hold(operand);
         // A loop that is known not to be entered cannot be said to stay.
-        if goes[statement] || (op == Op::While && !solution.takes(statement, true)) {
+        let leaves_check = wish.leave_check && !goes[statement] && Check::of(op).is_some();
+        if goes[statement] || leaves_check || (op == Op::While && !solution.takes(statement, true)) {
             let is_held = !outline.allocates(statement) && outline.writes(statement).any(holds);
-            return Decision::going(facts, statement, is_held, Rule::Forged);
+            return Decision::going(facts, statement, is_held, leaves_check, Rule::Forged);
         }
         if let Op::Cons { .. } | Op::Call { .. } | Op::Return = op {
             fates.extend((0..).zip(outline.operands(statement)).map(|(index, operand)| {

@@ -28,6 +28,7 @@ mod optimize;
 mod outline;
 mod plan;
 mod points_to;
+mod proof;
 mod rule;
 mod solution;
 mod solve;

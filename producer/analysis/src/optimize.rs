@@ -7,6 +7,7 @@ use crate::graph::NodeId;
 use crate::liveness::Liveness;
 use crate::outline::Outline;
 use crate::plan::Plan;
+use crate::proof::nothing_proved;
 use crate::solve::{SET_SIZES, Solver};
 use crate::source::Source;
 use crate::tracking::Tracking;
@@ -27,7 +28,12 @@ pub fn optimize_within(program: &Program, set_size: usize) -> Result<Optimizatio
     let set_sizes = SET_SIZES.map(|size| size.min(set_size));
     let (source, outline) = (Source::new(program)?, Outline::new(program));
     let may_fold = |_| !outline.is_paper();
-    let solver = Solver { outline: &outline, layouts: source.layouts.clone(), may_fold: &may_fold };
+    let solver = Solver {
+        outline: &outline,
+        layouts: source.layouts.clone(),
+        verdicts: nothing_proved(&outline),
+        may_fold: &may_fold,
+    };
     let mut notices = Vec::new();
     for (set_sizes, tracks) in [(&set_sizes[..], true), (&set_sizes, false), (&set_sizes[1..], false), (&[1], false)] {
         let notice = match attempt(&source, &solver, set_sizes, tracks) {
@@ -46,7 +52,7 @@ pub fn optimize_within(program: &Program, set_size: usize) -> Result<Optimizatio
         }
     }
     notices.push("the program is left as it is".into());
-    let unchanged = Optimization { notices, ..source.bundle(Plan::keep_all(outline.len()), &[])? };
+    let unchanged = Optimization { notices, ..source.bundle(Plan::keep_all(outline.len()), &[], &[])? };
     verify(&unchanged.bundle, &source.pin).map(|_| unchanged)
 }
 
@@ -95,5 +101,5 @@ fn attempt(
         notices.push(format!("{merged} allocations are not all told apart, because too many meet in one pointer"));
     }
     let (faults, wipes, certificate) = (faults(sharpest), wipes(facts, &plan), certify(facts, &plan).to_bytes());
-    Ok(Optimization { faults, wipes, notices, ..source.bundle(plan, &certificate).map_err(|_| TooCostly)? })
+    Ok(Optimization { faults, wipes, notices, ..source.bundle(plan, &certificate, &[]).map_err(|_| TooCostly)? })
 }

@@ -94,6 +94,11 @@ impl<'a> Outline<'a> {
             self.terms.extend_from_slice(operand.terms());
             self.vars.extend(operand.vars());
         }
+        if let Op::Constant { .. } = stmt.op {
+            // Its length stands in as an operand, which makes it an allocation like any other.
+            self.begin_operand();
+            self.terms.push(Term::Int(stmt.data.len() as i64));
+        }
         self.places.push(Place { procedure: self.bodies.len() as u32, parent, enclosing_loop, partner });
         self.stmts.push(stmt);
         self.ops.push(stmt.op);
@@ -180,10 +185,6 @@ impl<'a> Outline<'a> {
         if let [Term::Int(literal)] = *self.terms(operand) { Some(literal) } else { None }
     }
 
-    pub fn as_var(&self, operand: usize) -> Option<Var> {
-        if let [Term::Var(var)] = *self.terms(operand) { Some(var) } else { None }
-    }
-
     /// Where the variables of some operands are in [`Outline::vars`].
     pub fn occurrences(&self, operands: Range<usize>) -> Range<usize> {
         self.operands[operands.start].first_var as usize..self.operands[operands.end].first_var as usize
@@ -199,13 +200,26 @@ impl<'a> Outline<'a> {
         let first = self.first_operand(statement);
         match self.op(statement) {
             Op::Cons { .. } => self.operands(statement),
-            Op::Alloc { .. } | Op::Store { .. } | Op::Fill { .. } | Op::Data { .. } => first..first + 1,
+            Op::Store { .. } | Op::Fill { .. } | Op::Data { .. } => first..first + 1,
+            _ if self.allocates(statement) => first..first + 1,
             _ => first..first,
         }
     }
 
     pub fn allocates(&self, statement: usize) -> bool {
-        matches!(self.op(statement), Op::Cons { .. } | Op::Alloc { .. })
+        matches!(self.op(statement), Op::Cons { .. } | Op::Alloc { .. } | Op::Constant { .. } | Op::Borrow { .. })
+    }
+
+    /// Whether a statement moves bytes in bulk, within the heap or to the firmware. Its cells are never tracked.
+    pub fn moves_in_bulk(&self, statement: usize) -> bool {
+        matches!(self.op(statement), Op::Copy | Op::Import { .. } | Op::GiveBack(_))
+    }
+
+    /// The operands that a statement's check reads: all but a value that it stores.
+    pub fn checked_operands(&self, statement: usize) -> impl Iterator<Item = usize> + use<> {
+        let stored = matches!(self.op(statement), Op::Store { .. } | Op::Fill { .. });
+        let value = stored.then(|| self.first_operand(statement) + 1);
+        self.operands(statement).filter(move |&operand| Some(operand) != value)
     }
 
     pub fn global_target(&self, statement: usize) -> Option<u32> {

@@ -3,7 +3,7 @@
 use crate::Rule;
 use crate::facts::Facts;
 use pcc_format::certificate::Tag;
-use pcc_ir::{Expr, Op, Procedure, Program, Stmt};
+use pcc_ir::{Check, Expr, Op, Procedure, Program, Stmt};
 use std::borrow::Cow;
 
 /// What becomes of one statement.
@@ -17,6 +17,8 @@ pub enum Action {
     Zeroed,
     /// It is an `if`, and only one branch stays.
     Folded,
+    /// Only its check stays.
+    CheckAlone,
 }
 
 /// What becomes of one operand of a statement that stays.
@@ -63,11 +65,13 @@ impl Decision {
         }
     }
 
-    /// For a statement that goes.
-    pub fn going(facts: Facts<'_>, statement: usize, is_held: bool, rule: Rule) -> Self {
+    /// For a statement that goes, or whose check stays alone.
+    pub fn going(facts: Facts<'_>, statement: usize, is_held: bool, leaves_check: bool, rule: Rule) -> Self {
         let tag = match facts.outline.op(statement) {
             Op::If | Op::While if !facts.solution.takes(statement, true) => Tag::RemoveFalse,
             Op::If if !facts.solution.takes(statement, false) => Tag::RemoveTrue,
+            _ if leaves_check && is_held => Tag::HoldCheck,
+            _ if leaves_check => Tag::Check,
             _ if is_held => Tag::Hold,
             _ => Tag::Remove,
         };
@@ -121,6 +125,7 @@ impl Plan {
         match self.decisions[statement].tag {
             tag if tag.removes() => Action::Removed,
             Tag::Zero => Action::Zeroed,
+            Tag::Check | Tag::HoldCheck => Action::CheckAlone,
             Tag::KeepTrue | Tag::KeepFalse if self.rule(statement) == Rule::ConstantGuard => Action::Folded,
             _ => Action::Kept,
         }
@@ -154,6 +159,15 @@ impl Plan {
             Action::Removed => None,
             Action::Kept => Some(Cow::Borrowed(stmt)),
             Action::Folded => Some(Cow::Owned(Stmt::new(Op::Block, [], stmt.span))),
+            Action::CheckAlone => {
+                let mut operands = stmt.operands.to_vec();
+                match stmt.op {
+                    Op::Store { .. } | Op::Fill { .. } => drop(operands.remove(1)),
+                    Op::Data { .. } => operands.push(Expr::int(stmt.data.len() as i64)),
+                    _ => {}
+                }
+                Check::of(stmt.op).map(|check| Cow::Owned(Stmt::new(Op::Check(check), operands, stmt.span)))
+            }
             Action::Zeroed => {
                 let mut changed = stmt.clone();
                 for (index, operand) in changed.operands.iter_mut().enumerate() {

@@ -4,24 +4,27 @@ use crate::TooCostly;
 use crate::domain::{Domain, ExtentId, Lane, SetId, Value};
 use crate::graph::{Graph, Interface, Node, NodeId, Way};
 use crate::outline::Outline;
+use crate::proof::Verdict;
 use crate::solution::{ALLOCATED, REACHED, STORED, Solution, lanes};
+use crate::solve;
 use crate::tracking::Tracking;
 use crate::worklist::Worklist;
-use pcc_ir::{Heap, Op, Var};
+use pcc_ir::{Access, Heap, Op, Var};
 
 const LARGE_SET: usize = 4;
 
 /// A guard for which `may_fold` is false is taken to go both ways. The solution is whole only if the work, and that
 /// on addresses and cells in particular, stayed within bounds.
 pub fn solve(
-    outline: &Outline<'_>,
+    problem: &solve::Solver<'_>,
     domain: &mut Domain,
     graph: Graph,
     tracking: Tracking,
-    may_fold: &dyn Fn(usize) -> bool,
     max_heap_work: usize,
 ) -> (Solution, Result<(), TooCostly>) {
+    let (outline, may_fold, verdicts) = (problem.outline, problem.may_fold, problem.verdicts.clone());
     let mut solver = Solver {
+        verdicts: &verdicts,
         outline,
         graph: &graph,
         tracking: &tracking,
@@ -39,7 +42,7 @@ pub fn solve(
     solver.start();
     let outcome = solver.run(max_heap_work);
     let Solver { values, operands, extents, readers, .. } = solver;
-    (Solution { graph, tracking, values, operands, extents, readers }, outcome)
+    (Solution { graph, tracking, verdicts, values, operands, extents, readers }, outcome)
 }
 
 struct Solver<'a> {
@@ -48,6 +51,7 @@ struct Solver<'a> {
     graph: &'a Graph,
     tracking: &'a Tracking,
     may_fold: &'a dyn Fn(usize) -> bool,
+    verdicts: &'a [Verdict],
     worklist: Worklist<'a>,
     values: Vec<Value>,
     operands: Vec<Value>,
@@ -234,16 +238,37 @@ impl Solver<'_> {
         let allocates = self.outline.allocates(statement);
         let (overwrites, written) = (extent.is_strong && !allocates, self.written(statement, write));
         self.summarize(statement, cell, if allocates { ALLOCATED } else { STORED });
-        if overwrites { written } else { self.domain.join(before, written) }
+        match overwrites {
+            // The optimized program may still have an address that the source overwrites.
+            true if self.domain.sites.is_numbered => self.domain.join(Value::NOTHING.with(before.set), written),
+            true => written,
+            false => self.domain.join(before, written),
+        }
     }
 
     fn written(&self, statement: usize, write: usize) -> Value {
+        let (program, is_words) = (self.outline.program, self.domain.extents[self.extents[write]].is_words);
         self.domain.stored(match self.outline.op(statement) {
             Op::Cons { .. } => self.operands[write],
-            Op::Store { access, .. } => self.operands[write + 1].moved_as(access),
-            Op::Alloc { .. } if self.outline.program.heap != Heap::Bytes => Value::int(0),
+            Op::Store { access, .. } => {
+                let value = self.operands[write + 1];
+                value.moved_as(access, is_words && (access == Access::Pointer || !value.may_be_address()))
+            }
+            Op::Fill { .. } => self.operands[write + 1].moved_as(Access::U8, is_words),
+            Op::Alloc { .. } if program.heap != Heap::Bytes || program.is_numbered => Value::int(0),
             _ => Value::ANY,
         })
+    }
+
+    fn expose(&mut self, value: Value) {
+        if value.may_be_address() && self.domain.sites.is_numbered {
+            let sites = self.domain.whole_sites(value.set);
+            self.gather(NodeId::EXPOSED, Value::NOTHING.with(sites));
+        }
+    }
+
+    fn recovered(&mut self, value: Value) -> Value {
+        self.domain.join(value, self.values[NodeId::EXPOSED])
     }
 
     /// Gives what the statement assigns.
@@ -257,13 +282,26 @@ impl Solver<'_> {
         let mut assigned = Value::NOTHING;
         match self.outline.op(statement) {
             Op::Assign(_) => assigned = self.operands[first],
-            Op::Getc(_) | Op::Size(_) => assigned = Value::ANY,
-            Op::Load { offset, access, .. } => {
-                assigned = self.load(statement, first, offset, Some(access.width())).moved_as(access);
+            Op::Getc(_) | Op::Size(_) | Op::Ask { .. } => assigned = Value::ANY,
+            Op::Number(_) => {
+                self.expose(self.operands[first]);
+                assigned = Value::ANY;
             }
-            Op::Cons { .. } | Op::Alloc { .. } => assigned = Value::NOTHING.with(self.allocate(statement)),
+            Op::Address(_) => assigned = self.recovered(self.operands[first]),
+            Op::Load { offset, access, .. } => assigned = self.load(statement, offset, access),
+            Op::Cons { .. } | Op::Alloc { .. } | Op::Constant { .. } => {
+                assigned = Value::NOTHING.with(self.allocate(statement));
+            }
+            Op::Borrow { .. } => assigned = Value::int(0).with(self.allocate(statement)),
+            Op::Import { .. } | Op::GiveBack(_) => {
+                self.pass_out(statement);
+                assigned = Value::ANY;
+            }
             Op::Store { offset, access, .. } => {
-                self.write(first, self.operands[first].set, offset, Some(access.width()))
+                self.write(first, self.operands[first].set, offset, Some(access.width()));
+                if access != Access::Pointer || !self.domain.extents[self.extents[first]].is_words {
+                    self.expose(self.operands[first + 1]);
+                }
             }
             Op::Fill { .. } => self.write(first, self.operands[first].set, 0, self.operands[first + 2].as_width()),
             Op::Data { .. } => self.write(first, self.operands[first].set, 0, Some(self.outline.data_bytes(statement))),
@@ -283,12 +321,14 @@ impl Solver<'_> {
     }
 
     fn guard(&mut self, statement: usize, guard: Value) {
+        let proved = self.verdicts[statement].guard;
+        let may_be = |truth: bool| guard.may_be(truth) && proved != Some(!truth);
         for truth in [true, false] {
-            if guard.may_be(truth) || !(self.may_fold)(statement) {
+            if may_be(truth) || !(self.may_fold)(statement) {
                 self.take(self.graph.edge(statement, truth));
             }
         }
-        if guard == Value::NOTHING {
+        if !may_be(true) && !may_be(false) {
             self.stuck_guards.push(statement);
         }
     }
@@ -319,8 +359,8 @@ impl Solver<'_> {
 
     fn write(&mut self, write: usize, pointer: SetId, offset: i32, width: Option<u32>) {
         let (statement, extent) = (self.outline.owner(write), self.domain.extent(pointer, offset, width));
-        let written = self.written(statement, write);
         self.extents[write] = extent;
+        let written = self.written(statement, write);
         for at in 0..self.domain.extents[extent].cells.len() {
             self.store_if_fixed(self.domain.extents[extent].cells[at], written);
             self.domain.sets.work += 1;
@@ -332,8 +372,7 @@ impl Solver<'_> {
     }
 
     /// Records the cells that a statement reads through an operand, so that it is visited again when one changes.
-    fn watch(&mut self, statement: usize, operand: usize, offset: i32, width: Option<u32>) -> ExtentId {
-        let extent = self.domain.extent(self.operands[operand].set, offset, width);
+    fn watch(&mut self, statement: usize, operand: usize, extent: ExtentId) {
         let known = std::mem::replace(&mut self.extents[operand], extent);
         if known != extent {
             let (known, cells) = (&self.domain.extents[known], &self.domain.extents[extent].cells);
@@ -341,11 +380,12 @@ impl Solver<'_> {
                 self.readers[cell as usize].push(self.graph.points[statement].node);
             }
         }
-        extent
     }
 
-    fn load(&mut self, statement: usize, operand: usize, offset: i32, width: Option<u32>) -> Value {
-        let (extent, mut value) = (self.watch(statement, operand, offset, width), Value::NOTHING);
+    /// What the cells of `extent` hold, as a statement reads them through `operand`.
+    fn read(&mut self, statement: usize, operand: usize, extent: ExtentId) -> Value {
+        self.watch(statement, operand, extent);
+        let mut value = Value::NOTHING;
         for at in 0..self.domain.extents[extent].cells.len() {
             let source = self.graph.source(statement, self.domain.extents[extent].cells[at]);
             value = self.domain.join(value, self.values[source]);
@@ -354,14 +394,47 @@ impl Solver<'_> {
         value
     }
 
+    fn load(&mut self, statement: usize, offset: i32, access: Access) -> Value {
+        let operand = self.outline.first_operand(statement);
+        let extent = self.domain.extent(self.operands[operand].set, offset, Some(access.width()));
+        let read = self.read(statement, operand, extent);
+        let is_whole = access == Access::Pointer && self.domain.extents[extent].is_words;
+        if !is_whole {
+            self.expose(read);
+        }
+        let value = read.moved_as(access, is_whole);
+        if access == Access::Pointer && value.is_any() { self.recovered(value) } else { value }
+    }
+
+    /// The firmware may read and write all that an operand reaches.
+    fn pass_out(&mut self, statement: usize) {
+        for operand in self.outline.operands(statement) {
+            let mut pointer = self.operands[operand].set;
+            if let Op::GiveBack(_) = self.outline.op(statement) {
+                pointer = self.domain.without_windows(pointer);
+            }
+            let extent = self.domain.extent(pointer, 0, None);
+            let read = self.read(statement, operand, extent);
+            self.expose(read);
+            for at in 0..self.domain.extents[extent].cells.len() {
+                self.gather(NodeId::of_cell(self.domain.extents[extent].cells[at]), Value::ANY);
+            }
+        }
+    }
+
     fn copy(&mut self, statement: usize, first: usize) {
         let width = self.operands[first + 2].as_width();
-        self.extents[first] = self.domain.extent(self.operands[first].set, 0, width);
-        self.watch(statement, first + 1, 0, width);
+        let [to, from] = [first, first + 1].map(|operand| self.domain.extent(self.operands[operand].set, 0, width));
+        let is_whole = self.domain.extents[to].is_words && self.domain.extents[from].is_words;
+        self.extents[first] = to;
+        self.watch(statement, first + 1, from);
         for Lane { from, to } in lanes(self.domain, &self.operands[first..]) {
-            let mut value = Value::ANY;
+            let mut value = Value::NOTHING;
             from.iter().for_each(|&cell| value = self.domain.join(value, self.values[NodeId::of_cell(cell)]));
-            to.iter().for_each(|&cell| self.gather(NodeId::of_cell(cell), value));
+            if !is_whole {
+                self.expose(value);
+            }
+            to.iter().for_each(|&cell| self.gather(NodeId::of_cell(cell), value.moved_as(Access::Pointer, is_whole)));
             self.domain.sets.work += from.len() + to.len();
         }
     }

@@ -38,6 +38,8 @@ rules! {
     DeadJump "dead-jump" "nothing stays of what it leaves",
     DeadProcedure "dead-procedure" "every call of its procedure is removed",
     ConstantGuard "constant-guard" "its guard always goes the same way",
+    DeadLoop "dead-loop" "it is proved to end, and nothing inside it stays",
+    DeadCheck "dead-check" "its check is proved to pass, or the program need not keep its aborts",
     NeverEntered "never-entered" "its guard is false whenever the loop is reached",
     Unreachable "unreachable" "no run reaches it",
     Forged "forged" "it was asked to be removed",

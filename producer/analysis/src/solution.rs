@@ -3,11 +3,14 @@
 use crate::domain::{Domain, Extent, ExtentId, Lane, Value};
 use crate::graph::{Graph, NodeId, Read};
 use crate::outline::Outline;
+use crate::proof::Verdicts;
 use crate::tracking::Tracking;
 
 pub struct Solution {
     pub graph: Graph,
     pub tracking: Tracking,
+    /// What it takes as proved.
+    pub verdicts: Verdicts,
     pub values: Vec<Value>,
     pub operands: Vec<Value>,
     /// The cells of each access, under its operand.

@@ -5,6 +5,7 @@ use crate::domain::{Domain, Sites};
 use crate::graph::build;
 use crate::outline::Outline;
 use crate::points_to::solve;
+use crate::proof::Verdicts;
 use crate::solution::Solution;
 use crate::tracking::Tracking;
 use pcc_format::layout::Layouts;
@@ -27,6 +28,7 @@ const MAX_RESTARTS: usize = 3;
 pub struct Solver<'a> {
     pub outline: &'a Outline<'a>,
     pub layouts: Rc<Layouts>,
+    pub verdicts: Verdicts,
     pub may_fold: &'a dyn Fn(usize) -> bool,
 }
 
@@ -45,7 +47,7 @@ impl Solver<'_> {
                 // The checker pays for each member of each set that it meets, so large sets must be rare.
                 let is_strict = size > SMALL_SET && !self.outline.is_paper();
                 let max_work = if is_strict { (1 << 18) + 8 * self.outline.operand_count() } else { self.ample_work() };
-                let (solution, outcome) = solve(self.outline, &mut domain, graph, tracking, self.may_fold, max_work);
+                let (solution, outcome) = solve(self, &mut domain, graph, tracking, max_work);
                 if outcome.is_ok() && domain.sets.overflowed.is_empty() {
                     return Ok((domain, solution));
                 }
@@ -66,7 +68,7 @@ impl Solver<'_> {
     /// The solution with the cells of `tracking` followed from point to point.
     pub fn fine(&self, domain: &mut Domain, coarse: &Solution, tracking: Tracking) -> Result<Solution, TooCostly> {
         let graph = build(self.outline, domain, &tracking, Some(coarse))?;
-        let (solution, outcome) = solve(self.outline, domain, graph, tracking, self.may_fold, self.ample_work());
+        let (solution, outcome) = solve(self, domain, graph, tracking, self.ample_work());
         outcome?;
         if domain.sets.overflowed.is_empty() { Ok(solution) } else { Err(TooCostly) }
     }

@@ -121,7 +121,7 @@ impl Flow<'_> {
             Node::Entry(_) => Mark::Inherited,
             Node::Leave { way, summary, .. } => return self.raise(summary, self.arriving(way)),
             Node::Held(write) => {
-                let is_held = self.plan.tag(outline.owner(write as usize)) == Tag::Hold;
+                let is_held = self.plan.tag(outline.owner(write as usize)).holds();
                 Mark::stale_if(is_held || self.fate(write as usize) == Fate::Held)
             }
             Node::Settle { write, held } => {
@@ -155,9 +155,9 @@ impl Flow<'_> {
                 Fate::Kept => self.is_stale(write),
                 fate => fate == Fate::Zeroed,
             },
-            (Op::Cons { .. } | Op::Alloc { .. }, _) | (_, Tag::Hold) => false,
+            (_, tag) if tag.holds() || self.facts.outline.allocates(statement) => false,
             (Op::Store { .. }, Tag::Keep) => self.is_stale(write + 1),
-            (_, tag) => tag.removes(),
+            (_, tag) => tag.drops_work(),
         }
     }
 
@@ -165,7 +165,7 @@ impl Flow<'_> {
     fn statement(&mut self, statement: usize) -> bool {
         let Facts { outline, domain, solution, graph } = self.facts;
         let (first, tag) = (outline.first_operand(statement), self.plan.tag(statement));
-        let is_skipped = self.is_skipped(statement) && !outline.allocates(statement) && !tag.removes();
+        let is_skipped = self.is_skipped(statement) && !outline.allocates(statement) && !tag.drops_work();
         for write in outline.writes(statement) {
             if is_skipped || self.writes_stale(write) {
                 solution.fixed_cells(domain, write).for_each(|cell| self.raise(NodeId::of_cell(cell), Mark::Stale));
@@ -175,11 +175,13 @@ impl Flow<'_> {
             }
         }
         match outline.op(statement) {
-            Op::Assign(_) => return tag.removes() || self.is_stale(first),
-            Op::Load { .. } => return tag.removes() || self.any_is_stale(solution.sources(domain, statement, first)),
+            Op::Assign(_) | Op::Address(_) => return tag.removes() || self.is_stale(first),
+            Op::Load { .. } => {
+                return tag.drops_work() || self.any_is_stale(solution.sources(domain, statement, first));
+            }
             Op::Copy => {
                 for Lane { from, to } in solution.lanes(domain, first) {
-                    if tag.removes() || is_skipped || self.any_is_stale(from.into_iter().map(NodeId::of_cell)) {
+                    if tag.drops_work() || is_skipped || self.any_is_stale(from.into_iter().map(NodeId::of_cell)) {
                         to.into_iter().for_each(|cell| self.raise(NodeId::of_cell(cell), Mark::Stale));
                     }
                 }
@@ -196,7 +198,7 @@ impl Flow<'_> {
             }
             _ => {}
         }
-        tag.removes()
+        tag.drops_work()
     }
 
     /// Only recursive groups declare these, but theirs include their callees'.
@@ -213,7 +215,9 @@ impl Flow<'_> {
         for statement in solution.reached().filter(|&statement| !self.plan.tag(statement).removes()) {
             let (op, mut read) = (outline.op(statement), 0);
             let is_folded = op == Op::If && self.plan.tag(statement) != Tag::Keep;
-            for operand in outline.operands(statement) {
+            let is_whole = !self.plan.tag(statement).leaves_check();
+            let is_read = |&operand: &usize| is_whole || outline.checked_operands(statement).any(|at| at == operand);
+            for operand in outline.operands(statement).filter(is_read) {
                 let vars = &outline.vars[outline.occurrences(operand..operand + 1)];
                 for (&var, &node) in vars.iter().zip(graph.uses(outline, operand)) {
                     if let Var::Global(cell) = var
@@ -224,7 +228,7 @@ impl Flow<'_> {
                     }
                 }
             }
-            if let Op::Load { .. } = op {
+            if is_whole && matches!(op, Op::Load { .. }) {
                 for &cell in &solution.extent(domain, outline.first_operand(statement)).cells {
                     read |= bit_if_inherited(cell, graph.source(statement, cell));
                 }

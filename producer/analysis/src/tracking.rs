@@ -190,9 +190,9 @@ fn for_each_touch(
         }
         let touch = match outline.op(statement) {
             Op::Load { .. } => Touch::Read,
-            Op::Cons { .. } | Op::Alloc { .. } => Touch::Initialize,
+            _ if outline.allocates(statement) => Touch::Initialize,
             Op::Store { .. } | Op::Fill { .. } | Op::Data { .. } => Touch::Store,
-            Op::Copy => Touch::Copy,
+            _ if outline.moves_in_bulk(statement) => Touch::Copy,
             _ => continue,
         };
         for operand in outline.operands(statement) {

@@ -139,6 +139,8 @@ impl Writer<'_> {
             Tag::KeepFalse => "folded, always false",
             Tag::RemoveTrue => "removed, always true",
             Tag::RemoveFalse => "removed, always false",
+            Tag::Check => "check alone",
+            Tag::HoldCheck => "check alone, held",
         };
         format!("{}, {form}", step.rule())
     }

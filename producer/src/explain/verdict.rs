@@ -63,7 +63,7 @@ impl Verdict {
             Action::Zeroed => Outcome::Zeroed,
             Action::Folded => Outcome::Folded,
             Action::Removed if nodes().all(|node| action(node) == Action::Removed) => Outcome::Removed,
-            Action::Removed => Outcome::Trimmed,
+            Action::Removed | Action::CheckAlone => Outcome::Trimmed,
         };
         let is_here = |index: usize| nodes().any(|node| outline.statement(node) == index);
         let mut warnings = Vec::new();

@@ -24,6 +24,10 @@ pub fn certify(facts: Facts<'_>, plan: &Plan) -> Certificate {
         latest_target: 0,
     };
     let cells = certifier.declare_sites();
+    if facts.outline.program.is_numbered {
+        let exposed = certifier.type_of(NodeId::EXPOSED);
+        certifier.certificate.exposed = Some(Type { integers: Integers::Any, may_be_nil: true, ..exposed });
+    }
     certifier.declare_cells(&cells);
     let statuses = certifier.statuses();
     certifier.declare_signatures(&statuses);
@@ -189,7 +193,7 @@ impl Certifier<'_> {
                 self.push(Step::Bit(decision.drops_result));
             }
         }
-        if op == Op::While && decision.tag == Tag::Keep {
+        if op == Op::While && decision.tag != Tag::RemoveFalse {
             self.invariant(statement);
             self.push(Step::Bit(!solution.takes(statement, false)));
         }

@@ -12,6 +12,8 @@ pub use pcc_format::certificate::Tag;
 pub struct Certificate {
     /// The sites but for the pool. On the paper's heap each stands for a pair.
     pub sites: Vec<Site>,
+    /// On a numbered heap, a type with the addresses that a number may give.
+    pub exposed: Option<Type>,
     /// The globals, the pool's cell, and each site's cells.
     pub cells: Vec<Cell>,
     /// One for each procedure but the main program.

@@ -15,6 +15,7 @@ impl Certificate {
             latest_site: 0,
         };
         writer.sites();
+        self.exposed.into_iter().for_each(|exposed| writer.write_type(exposed));
         writer.cells();
         writer.signatures();
         writer.steps();

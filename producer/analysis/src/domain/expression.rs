@@ -25,14 +25,30 @@ impl Domain {
                 Term::Unary(operator) => unary(operator, top),
                 Term::Binary(operator) => scalar(operator, left, top).with(self.addresses(operator, left, top)),
                 Term::FloatUnary(_) | Term::FloatBinary(_) => Value::ANY,
-                Term::Index(stride) => Value::ANY.with(self.moved(left.set, top, 1, stride)),
+                Term::Index(stride) => {
+                    let scalar = if self.sites.is_numbered && !left.may_be_int() { Value::NIL } else { Value::ANY };
+                    scalar.with(self.moved(left.set, top, 1, stride))
+                }
                 Term::Window(length) => {
                     Value::NIL.with(self.sets.map(top.set, |address| self.sites.locate(address, Some(length)).address))
                 }
-                _ => todo!(),
+                Term::Widen => top.with(self.without_windows(top.set)),
             };
         }
         top
+    }
+
+    /// An address inside an array may then reach any part of its block.
+    pub fn without_windows(&mut self, set: SetId) -> SetId {
+        self.sets.map(set, |address| match self.sites.anywhere_around(address) {
+            outer if outer.shape == address.shape => address,
+            outer => outer,
+        })
+    }
+
+    /// What may be recovered once the addresses of `set` are exposed.
+    pub fn whole_sites(&mut self, set: SetId) -> SetId {
+        self.sets.map(set, |address| self.sites.anywhere_around(address))
     }
 
     fn addresses(&mut self, operator: Binary, a: Value, b: Value) -> SetId {

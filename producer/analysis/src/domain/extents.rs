@@ -16,6 +16,8 @@ pub struct Extent {
     pub cells: Box<[u32]>,
     /// It is one single cell, covered whole, so a store overwrites it.
     pub is_strong: bool,
+    /// The heap is numbered, and it surely is whole words: 8 bytes each, at multiples of 8.
+    pub is_words: bool,
 }
 
 impl Extent {
@@ -35,7 +37,10 @@ pub struct Extents {
 
 impl Extents {
     pub fn new() -> Self {
-        Self { all: vec![Extent { cells: Box::new([]), is_strong: false }], known: FxHashMap::default() }
+        Self {
+            all: vec![Extent { cells: Box::new([]), is_strong: false, is_words: true }],
+            known: FxHashMap::default(),
+        }
     }
 }
 
@@ -66,8 +71,11 @@ impl Domain {
     pub fn extent(&mut self, pointer: SetId, offset: i32, width: Option<u32>) -> ExtentId {
         *self.extents.known.entry((pointer, offset, width)).or_insert_with(|| {
             let (mut cells, mut is_exact) = (Vec::new(), true);
+            let mut is_words = self.sites.is_numbered && width.is_some_and(|width| width % 8 == 0);
             for &address in self.sets.members(pointer) {
-                let located = self.sites.locate(self.sites.moved(address, Some(offset.into()), 1), width);
+                let start = self.sites.moved(address, Some(offset.into()), 1);
+                let located = self.sites.locate(start, width);
+                is_words &= self.sites.is_aligned(start);
                 is_exact &= located.covers_whole_cells || located.cells.is_empty();
                 cells.extend(located.cells);
             }
@@ -75,7 +83,7 @@ impl Domain {
             self.sets.work += cells.len();
             cells.sort_unstable();
             cells.dedup();
-            self.extents.all.push(Extent { cells: cells.into(), is_strong });
+            self.extents.all.push(Extent { cells: cells.into(), is_strong, is_words });
             ExtentId(self.extents.all.len() as u32 - 1)
         })
     }
@@ -109,6 +117,17 @@ impl Sites {
             Shape::Layout(layout) => exact.map(|exact| exact.rem_euclid(self.stride(layout) as i32)),
         };
         Address { offset, ..address }
+    }
+
+    /// An address that may lie anywhere in the same site.
+    pub fn anywhere_around(&self, address: Address) -> Address {
+        let site = self.list[self.owner(address.first_cell)];
+        self.moved(Address { first_cell: site.first_cell, shape: site.shape, offset: Some(0) }, None, 1)
+    }
+
+    fn is_aligned(&self, address: Address) -> bool {
+        let is_in_words = matches!(address.shape, Shape::Layout(layout) if self.is_in_words[usize::from(layout)]);
+        is_in_words && address.offset.is_some_and(|offset| offset % 8 == 0)
     }
 
     pub fn locate(&self, address: Address, width: Option<u32>) -> Located {

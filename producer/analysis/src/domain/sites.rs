@@ -2,7 +2,7 @@
 
 use crate::outline::Outline;
 use pcc_format::layout::Layouts;
-use pcc_ir::Op;
+use pcc_ir::{Op, Program};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::rc::Rc;
@@ -31,6 +31,9 @@ pub struct Sites {
     pub list: Vec<Site>,
     pub layouts: Rc<Layouts>,
     pub is_paper: bool,
+    pub is_numbered: bool,
+    /// For each layout, whether all its repetitions start at multiples of 8, wherever it is used.
+    pub is_in_words: Vec<bool>,
     /// Whether each cell stands for at most one cell or field of a run.
     pub is_single: Vec<bool>,
     /// Each allocation statement's site. On the paper's heap it is the first of a pair.
@@ -49,6 +52,8 @@ impl Sites {
             list: Vec::new(),
             layouts,
             is_paper: outline.is_paper(),
+            is_numbered: outline.program.is_numbered,
+            is_in_words: layouts_in_words(outline.program),
             is_single: vec![true; globals],
             of_statement: vec![Self::POOL as u32; outline.len()],
             owners: vec![Self::POOL as u32; globals],
@@ -83,7 +88,7 @@ impl Sites {
         for statement in 0..outline.len() {
             let (shape, is_one_element) = match outline.op(statement) {
                 Op::Cons { fields, .. } => (Shape::Tuple(fields as u16), true),
-                Op::Alloc { layout, .. } => {
+                Op::Alloc { layout, .. } | Op::Constant { layout, .. } | Op::Borrow { layout, .. } => {
                     let stride = i64::from(self.stride(layout as u16));
                     (
                         Shape::Layout(layout as u16),
@@ -178,4 +183,20 @@ impl Sites {
     pub fn fields(&self, layout: u16) -> &[pcc_format::layout::Field] {
         self.layouts.get(layout.into()).map_or(&[], |(_, fields)| fields)
     }
+}
+
+fn layouts_in_words(program: &Program) -> Vec<bool> {
+    let mut is_in_words = vec![true; program.layouts.len() + 1];
+    is_in_words[0] = false;
+    for (index, layout) in program.layouts.iter().enumerate().rev() {
+        is_in_words[index + 1] &= layout.fields.iter().map(|field| field.bytes).sum::<u32>() % 8 == 0;
+        let mut start = 0;
+        for field in &layout.fields {
+            if let Some(inner) = field.inner {
+                is_in_words[inner as usize] &= is_in_words[index + 1] && start % 8 == 0;
+            }
+            start += field.bytes;
+        }
+    }
+    is_in_words
 }

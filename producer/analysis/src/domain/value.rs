@@ -78,12 +78,14 @@ impl Value {
         as_integer || if truth { self.may_be_address() } else { self.may_be_nil }
     }
 
-    /// What a load or store with `access` leaves of it.
-    pub fn moved_as(self, access: Access) -> Self {
+    /// What a load or store with `access` leaves of it. Whole words of a numbered heap keep a 0.
+    pub fn moved_as(self, access: Access, is_whole: bool) -> Self {
+        let is_zero = is_whole && matches!(self.integers, Integers::None | Integers::One(0));
+        let bytes = if is_zero { Self::int(0) } else { Self::ANY };
         match access {
             Access::Cell => self,
-            Access::Pointer => Self::ANY.with(self.set),
-            _ => Self::ANY,
+            Access::Pointer => bytes.with(self.set),
+            _ => bytes,
         }
     }
 

@@ -10,7 +10,7 @@ use crate::lists::Lists;
 use crate::outline::Outline;
 use crate::solution::Solution;
 use crate::tracking::Tracking;
-use pcc_ir::{Op, Var};
+use pcc_ir::{Access, Op, Var};
 use smallvec::SmallVec;
 
 pub(super) struct Builder<'a> {
@@ -23,8 +23,8 @@ pub(super) struct Builder<'a> {
     edges: Vec<(u32, NodeId)>,
     pub scope: Scope,
     pub reach: NodeId,
-    pub pending: Vec<Pending>,
-    pub open: Vec<Construct>,
+    pub pending: Vec<Pending<'a>>,
+    pub open: Vec<Construct<'a>>,
     /// For each location, one more than the latest statement that changes it.
     pub last_change: Vec<usize>,
     pub work: usize,
@@ -192,7 +192,7 @@ impl Builder<'_> {
         if is_evaluated && op == Op::While {
             self.head_of_loop(statement, changed_in_loop);
         }
-        if is_evaluated && matches!(op, Op::Call { .. } | Op::Copy) {
+        if is_evaluated && (matches!(op, Op::Call { .. }) || self.outline.moves_in_bulk(statement)) {
             // Operands are variables, which settling leaves alone, so it may come first.
             self.settle(None);
         }
@@ -223,6 +223,9 @@ impl Builder<'_> {
             let used = self.node_of(self.outline.vars[occurrence]);
             self.graph.uses[occurrence] = used;
             self.depend(node, &[used]);
+        }
+        if let Op::Load { access: Access::Pointer, .. } | Op::Address(_) = self.outline.op(statement) {
+            self.depend(node, &[NodeId::EXPOSED]);
         }
         let cells = match self.outline.op(statement) {
             Op::Load { .. } => self.tracked_cells(self.outline.first_operand(statement)),

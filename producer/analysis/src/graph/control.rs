@@ -8,26 +8,26 @@ use crate::lists::Lists;
 use pcc_ir::{Op, Var};
 
 /// The ways that have come to one place so far.
-struct Meeting {
+struct Meeting<'a> {
     reach: NodeId,
     changes: Vec<(u32, NodeId)>,
-    pending: Vec<Pending>,
+    pending: Vec<Pending<'a>>,
 }
 
-impl Meeting {
+impl Meeting<'_> {
     const NONE: Self = Self { reach: NodeId::NOTHING, changes: Vec::new(), pending: Vec::new() };
 }
 
-pub struct Construct {
+pub struct Construct<'a> {
     statement: usize,
     start: Mark,
-    exit: Meeting,
-    back: Meeting,
+    exit: Meeting<'a>,
+    back: Meeting<'a>,
     /// The way into an `if`'s second branch, while that is still to come.
-    second_branch: Option<(NodeId, Vec<Pending>)>,
+    second_branch: Option<(NodeId, Vec<Pending<'a>>)>,
 }
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
     /// The join of an earlier way and `value`, which arrives from the current point.
     pub(super) fn join(&mut self, earlier: Way, value: NodeId) -> NodeId {
         if earlier.reach == NodeId::NOTHING || earlier.value == value {
@@ -151,7 +151,7 @@ impl Builder<'_> {
         (self.reach, self.pending) = (exit.reach, exit.pending);
     }
 
-    fn innermost(&mut self) -> &mut Construct {
+    fn innermost(&mut self) -> &mut Construct<'a> {
         self.open.last_mut().expect("structure nests")
     }
 

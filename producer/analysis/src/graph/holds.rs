@@ -1,29 +1,49 @@
-//! Writes through a variable that a later write or release through the same variable may make dead.
+//! Writes through a pointer that a later write or release through the same pointer may make dead.
 
 use super::build::Builder;
 use super::{Node, NodeId, Read, Way};
 use crate::outline::Outline;
-use pcc_ir::{Heap, Op, Var};
+use pcc_ir::{Heap, Op, Term, Var};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 /// Well below the checker's limit, because every load is compared with each.
 const MAX_HELD: u8 = 24;
 
-/// The units from `start` to `end` past where a variable points.
+/// What gives a pointer. Only a numbered heap has paths from whole expressions, such as `p[i]`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Origin<'a> {
+    Variable(Var),
+    Expression(&'a [Term]),
+}
+
+impl Origin<'_> {
+    /// Whether the checker takes an assignment to `target` to change it. In expressions it tells 64 variables apart.
+    fn ends_with(self, target: Var) -> bool {
+        let is_alike = |term: &Term| matches!(term, Term::Var(var) if var.code() % 64 == target.code() % 64);
+        match self {
+            Self::Variable(variable) => variable == target,
+            Self::Expression(terms) => terms.iter().any(is_alike),
+        }
+    }
+}
+
+/// The units from `start` to `end` past a pointer.
 #[derive(Clone, Copy)]
-pub struct Path {
-    variable: Var,
+pub struct Path<'a> {
+    origin: Origin<'a>,
     start: i64,
     end: i64,
 }
 
-impl Path {
+impl<'a> Path<'a> {
     /// That of a statement's access. A `cons` has one for each field.
-    fn of(outline: &Outline<'_>, statement: usize, field: usize) -> Option<Self> {
+    fn of(outline: &'a Outline<'_>, statement: usize, field: usize) -> Option<Self> {
         let first = outline.first_operand(statement);
         let (start, width) = match outline.op(statement) {
-            Op::Cons { to, .. } => return Some(Self { variable: to, start: field as i64, end: field as i64 + 1 }),
+            Op::Cons { to, .. } => {
+                return Some(Self { origin: Origin::Variable(to), start: field as i64, end: field as i64 + 1 });
+            }
             Op::Load { offset, access, .. } | Op::Store { offset, access, .. } => {
                 (offset.into(), access.width().into())
             }
@@ -36,23 +56,28 @@ impl Path {
             Op::Free => (0, i64::MAX),
             _ => return None,
         };
-        Some(Self { variable: outline.as_var(first)?, start, end: start + width })
+        let origin = match *outline.terms(first) {
+            [Term::Var(variable)] => Origin::Variable(variable),
+            _ if outline.program.is_numbered => Origin::Expression(outline.terms(first)),
+            _ => return None,
+        };
+        Some(Self { origin, start, end: start + width })
     }
 
     fn covers(self, other: Self) -> bool {
-        self.variable == other.variable && self.start <= other.start && other.end <= self.end
+        self.origin == other.origin && self.start <= other.start && other.end <= self.end
     }
 
     fn is_apart_from(self, other: Self) -> bool {
-        self.variable == other.variable && (self.end <= other.start || other.end <= self.start)
+        self.origin == other.origin && (self.end <= other.start || other.end <= self.start)
     }
 }
 
 /// A write that is not yet overwritten, on some way to the current point.
 #[derive(Clone, Copy)]
-pub struct Pending {
+pub struct Pending<'a> {
     write: u32,
-    path: Path,
+    path: Path<'a>,
     node: NodeId,
 }
 
@@ -64,18 +89,18 @@ const fn clears(op: Op) -> bool {
 /// would be sound. The writes that are followed, in the text, by something that clears their path come first.
 pub fn candidates(outline: &Outline<'_>) -> Vec<u8> {
     let mut room = vec![0; outline.operand_count()];
-    let mut later: FxHashMap<Var, (usize, SmallVec<[Path; 2]>)> = FxHashMap::default();
+    let mut later: FxHashMap<Origin<'_>, (usize, SmallVec<[Path<'_>; 2]>)> = FxHashMap::default();
     // Paths seen before the latest barrier are out of date.
     let (mut barrier, mut exit_follows) = (usize::MAX, false);
     for statement in (0..outline.len()).rev().filter(|_| !outline.is_paper()) {
-        let op = outline.op(statement);
-        if matches!(op, Op::While | Op::Copy) || outline.bodies[outline.procedure(statement)].end == statement + 1 {
+        let (op, is_last) = (outline.op(statement), outline.bodies[outline.procedure(statement)].end == statement + 1);
+        if op == Op::While || outline.moves_in_bulk(statement) || is_last {
             (barrier, exit_follows) = (statement, false);
         }
         exit_follows = op == Op::Exit || (exit_follows && outline.callee(statement).is_none());
         for (field, write) in outline.writes(statement).enumerate() {
             let Some(path) = Path::of(outline, statement, field) else { continue };
-            let clearing = later.get(&path.variable).filter(|&&(since, _)| since == barrier);
+            let clearing = later.get(&path.origin).filter(|&&(since, _)| since == barrier);
             let is_cleared = clearing.is_some_and(|(_, paths)| paths.iter().any(|later| later.covers(path)));
             let is_volatile = matches!(op, Op::Store { volatile: true, .. } | Op::Fill { volatile: true });
             room[write] = match op {
@@ -87,7 +112,7 @@ pub fn candidates(outline: &Outline<'_>) -> Vec<u8> {
             };
         }
         if let Some(path) = Path::of(outline, statement, 0).filter(|_| clears(op)) {
-            let (since, paths) = later.entry(path.variable).or_default();
+            let (since, paths) = later.entry(path.origin).or_default();
             if std::mem::replace(since, barrier) != barrier || paths.len() == 4 * usize::from(MAX_HELD) {
                 paths.clear();
             }
@@ -97,13 +122,13 @@ pub fn candidates(outline: &Outline<'_>) -> Vec<u8> {
         if let Some(target) =
             op.target().filter(|_| outline.allocates(statement) || outline.parent(statement).is_none())
         {
-            later.remove(&target);
+            later.remove(&Origin::Variable(target));
         }
     }
     room
 }
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
     pub(super) fn clear_paths(&mut self, statement: usize) {
         if !self.pending.is_empty()
             && clears(self.outline.op(statement))
@@ -130,7 +155,7 @@ impl Builder<'_> {
 
     /// Moves what is held against `variable`, or against any, to the cells.
     pub(super) fn settle(&mut self, variable: Option<Var>) {
-        let is_due = |pending: &Pending| variable.is_none_or(|variable| variable == pending.path.variable);
+        let is_due = |pending: &Pending<'_>| variable.is_none_or(|variable| pending.path.origin.ends_with(variable));
         while let Some(at) = self.pending.iter().position(is_due) {
             let Pending { write, node, .. } = self.pending.swap_remove(at);
             let held = Way { value: node, reach: self.reach };
@@ -144,7 +169,7 @@ impl Builder<'_> {
     }
 
     /// Adds the current point's pending writes to those of the ways that `reach` stands for.
-    pub(super) fn join_pending(&mut self, joined: &mut Vec<Pending>, reach: NodeId) {
+    pub(super) fn join_pending(&mut self, joined: &mut Vec<Pending<'a>>, reach: NodeId) {
         for &pending in &self.pending {
             if joined.iter().any(|other| other.write == pending.write) {
                 continue;

@@ -24,7 +24,9 @@ impl NodeId {
     pub const ZERO: Self = Self(2);
     /// Any integer; also a point that is always reached.
     pub const ANY: Self = Self(3);
-    const FIRST_CELL: u32 = 4;
+    /// The addresses that a number may give.
+    pub const EXPOSED: Self = Self(4);
+    const FIRST_CELL: u32 = 5;
 
     pub const fn new(index: usize) -> Self {
         Self(index as u32)

@@ -43,16 +43,18 @@ impl Liveness {
             _ if is_held => Rule::OverwrittenStore,
             Op::Load { .. } => Rule::DeadLoad,
             Op::Store { .. } | Op::Fill { .. } | Op::Data { .. } | Op::Copy => Rule::DeadStore,
-            Op::Cons { .. } | Op::Alloc { .. } => Rule::DeadAllocation,
+            _ if outline.allocates(statement) => Rule::DeadAllocation,
+            Op::Check(_) => Rule::DeadCheck,
             Op::Dispose { .. } | Op::Free => Rule::DeadRelease,
             Op::Call { .. } => Rule::DeadCall,
             Op::If if solution.only_way(statement).is_some() => Rule::ConstantGuard,
             Op::If | Op::Block => Rule::DeadBranch,
+            Op::While if solution.takes(statement, true) => Rule::DeadLoop,
             Op::While => Rule::NeverEntered,
             Op::Break(_) | Op::Continue(_) => Rule::DeadJump,
             _ => Rule::DeadAssignment,
         };
-        Decision::going(facts, statement, is_held, rule)
+        Decision::going(facts, statement, is_held, facts.owes_check(statement), rule)
     }
 
     fn by_the_papers_rules(&self, facts: Facts<'_>, statement: usize, fates: &mut Vec<Fate>) -> Decision {

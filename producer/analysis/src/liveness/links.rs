@@ -65,6 +65,7 @@ impl Pairs {
         for write in outline.writes(statement) {
             for cell in solution.fixed_cells(domain, write) {
                 self.link(NodeId::of_cell(cell), Need::WriteToFixed(write as u32));
+                self.roots.extend(facts.may_cut(write, NodeId::of_cell(cell)).then_some(Need::Effect(stays)));
             }
         }
         let is_root = match outline.op(statement) {
@@ -73,9 +74,15 @@ impl Pairs {
                 self.roots.push(Need::Uses(first as u32));
                 false
             }
-            Op::While => solution.takes(statement, true),
+            Op::While => solution.takes(statement, true) && !solution.verdicts[statement].is_bounded,
             Op::Store { volatile, .. } | Op::Fill { volatile } => volatile,
             Op::Print | Op::Putc | Op::PutError | Op::Getc(_) | Op::Assert | Op::Exit => true,
+            Op::Ask { .. } | Op::Borrow { .. } | Op::Reply => true,
+            Op::Import { .. } | Op::GiveBack(_) => {
+                let cells = outline.operands(statement).flat_map(|operand| &facts.extent(operand).cells);
+                self.roots.extend(cells.map(|&cell| Need::Value(NodeId::of_cell(cell), Level::Read)));
+                true
+            }
             Op::Dispose { .. } | Op::Free => {
                 self.of_site.extend(facts.sites_of(first).map(|site| (site as u32, Need::Effect(stays))));
                 facts.sites_of(first).any(|site| domain.sites.is_permanent(site))
@@ -100,16 +107,22 @@ impl Pairs {
                 false
             }
             Op::Copy => {
+                let is_whole = facts.extent(first).is_words && facts.extent(first + 1).is_words;
                 for Lane { from, to } in solution.lanes(domain, first) {
-                    to.iter().for_each(|&cell| self.link(NodeId::of_cell(cell), Need::Lane(self.lanes.len() as u32)));
+                    let lane = Need::Lane(self.lanes.len() as u32);
+                    to.iter().for_each(|&cell| self.link(NodeId::of_cell(cell), lane));
+                    let moves_address = from.iter().any(|&cell| facts.may_hold_address(NodeId::of_cell(cell)));
+                    self.roots.extend((outline.program.is_numbered && !is_whole && moves_address).then_some(lane));
                     self.lanes.push((statement, from));
                 }
-                false
+                facts.extent(first).cells.iter().any(|&cell| facts.may_cut(first, NodeId::of_cell(cell)))
             }
             _ => false,
         };
-        if is_root {
+        if is_root || facts.may_expose(statement) {
             self.roots.push(Need::Effect(stays));
+        } else if facts.owes_check(statement) {
+            self.roots.push(if facts.can_leave_check(statement) { Need::Check(stays) } else { Need::Effect(stays) });
         }
     }
 
@@ -120,6 +133,11 @@ impl Pairs {
                 if let Some(cell) = facts.fixed_target(statement as usize) {
                     self.link(cell, Need::Value(node, Level::Read));
                     self.link(cell, Need::Pin(outline.procedure(statement as usize) as u32));
+                }
+            }
+            Node::Update { write, cell, before } if facts.extent(write as usize).contains(cell) => {
+                if facts.may_cut(write as usize, before) {
+                    self.roots.push(Need::Effect(outline.owner(write as usize) as u32));
                 }
             }
             Node::Settle { write, held } if solution.reaches(held.reach) => {

@@ -25,6 +25,8 @@ pub enum Need {
     Statement(u32),
     /// The statement stays, and so does every call that leads to it.
     Effect(u32),
+    /// The same, for its check alone.
+    Check(u32),
     /// Every call of the procedure stays.
     Pin(u32),
     /// The variables of an operand.
@@ -105,6 +107,7 @@ impl Search<'_> {
             Need::Value(..) => {}
             Need::Statement(statement) => self.keep(statement as usize),
             Need::Effect(statement) => self.keep_and_pin(statement as usize),
+            Need::Check(statement) => self.keep_check(statement as usize),
             Need::Pin(procedure) => self.pin(procedure as usize),
             Need::Uses(operand) => self.uses(operand as usize),
             Need::Wanted(operand) => self.want(operand as usize),
@@ -229,6 +232,13 @@ impl Search<'_> {
     fn keep_and_pin(&mut self, statement: usize) {
         self.keep(statement);
         self.pin(self.facts.outline.procedure(statement));
+    }
+
+    fn keep_check(&mut self, statement: usize) {
+        let outline = self.facts.outline;
+        self.stack.extend(outline.parent(statement).map(|parent| Need::Statement(parent as u32)));
+        outline.checked_operands(statement).for_each(|operand| self.uses(operand));
+        self.pin(outline.procedure(statement));
     }
 
     fn pin(&mut self, procedure: usize) {

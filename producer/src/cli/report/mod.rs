@@ -37,5 +37,6 @@ fn action_name(action: Action) -> &'static str {
         Action::Removed => "removed",
         Action::Zeroed => "zeroed",
         Action::Folded => "folded",
+        Action::CheckAlone => "check-alone",
     }
 }
