@@ -7,15 +7,20 @@
 mod console;
 mod files;
 mod parallel;
+mod pin_file;
 mod pins;
+mod signing;
 mod start;
 mod verdict;
 
 pub use console::{Console, Tone, printable};
-pub use files::{Staged, is_same_file, is_standard_stream, read_file, write_atomically};
+pub use files::{
+    Staged, is_same_file, is_standard_stream, one_standard_input, parse_output, read_file, write_atomically,
+};
 pub use parallel::in_parallel;
-pub use pins::{PinArgs, Pins};
-pub use start::{main, parse_count, parse_size};
+pub use pins::{Expected, PinArgs, Pins};
+pub use signing::{Endorsement, check_signature, read_signatures};
+pub use start::{main, main_with, parse_count, parse_size};
 pub use verdict::Refused;
 pub use {clap, serde_json};
 

@@ -1,135 +1,152 @@
 //! Where a consumer's pins come from.
 
+use crate::pin_file::{decode, parse_argument, parse_file};
+use crate::signing::{Endorsement, Signing, SigningArgs, read_signatures};
 use crate::{Exit, Failure, Refused, is_standard_stream, read_file};
+use pcc_format::Pin;
 use pcc_format::limits::Limit;
-use pcc_format::{InvalidPin, Pin};
+use pcc_update::{Container, Refusal};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 /// The flags that name the audited source.
 #[derive(clap::Args, Debug)]
-#[group(multiple = false)]
 #[command(about = None, long_about = None)]
 pub struct PinArgs {
     /// The pin of the audited source, as `pcc-produce pin` prints it
-    #[arg(long, value_name = "PIN", value_parser = parse_argument)]
+    #[arg(long, value_name = "PIN", value_parser = parse_argument, group = "source")]
     pin: Option<Pin>,
     /// A file of lines from `pcc-produce pin`, in which a bundle is looked up by its file name less `.pcc`
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", group = "source")]
     pins: Option<PathBuf>,
     /// Take any source. This shows only that the bundle agrees with itself
-    #[arg(long)]
+    #[arg(long, group = "source")]
     no_pin: bool,
+    /// Look up this name in the pin file, whatever the file of the bundle is called
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["pin", "no_pin"])]
+    name: Option<String>,
+    #[command(flatten)]
+    signing: SigningArgs,
 }
 
 /// The pins that a call gives.
 #[derive(Debug)]
-pub enum Pins {
-    /// `--pin`
+pub struct Pins {
+    origin: Origin,
+    name: Option<String>,
+}
+
+#[derive(Debug)]
+enum Origin {
     One(Pin),
-    /// `--pins`: the file, and its pins by name.
-    Listed(PathBuf, BTreeMap<String, Pin>),
-    /// `--no-pin`
+    Listed(List),
+    /// Each container brings its own pin file.
+    Carried(Signing),
     Waived,
-    /// None of the three.
     Missing,
 }
 
+#[derive(Debug)]
+struct List {
+    /// How messages call it.
+    label: String,
+    pins: BTreeMap<String, Pin>,
+    endorsement: Option<Endorsement>,
+}
+
+/// What a file must hold.
+#[derive(Clone, Debug, Default)]
+pub struct Expected {
+    /// The pin of its source, or `None` if any will do.
+    pub pin: Option<Pin>,
+    /// Who signed that pin.
+    pub endorsement: Option<Endorsement>,
+}
+
 impl PinArgs {
-    /// The pin file.
-    pub fn file(&self) -> Option<&Path> {
-        self.pins.as_deref()
+    /// The files that these flags name.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.pins.iter().chain(&self.signing.signers).chain(&self.signing.signatures).map(PathBuf::as_path)
     }
 
-    /// Whether standard input holds the pins.
-    pub fn reads_standard_input(&self) -> bool {
-        self.file().is_some_and(is_standard_stream)
-    }
-
-    /// Reads the pin file, if there is one.
-    pub fn load(&self) -> Result<Pins, Failure> {
-        let Some(path) = &self.pins else {
-            return Ok(self.pin.map_or(if self.no_pin { Pins::Waived } else { Pins::Missing }, Pins::One));
+    /// Reads the pin file, if there is one, and verifies its signatures if signers are given.
+    pub fn load(&self) -> Result<Pins, Refused> {
+        let origin = match (&self.pins, self.signing.load()?) {
+            (Some(path), signing) => {
+                let (label, bytes) = (path.display().to_string(), read_file(path, Limit::SourceBytes.max())?);
+                let verify =
+                    |signing: Signing| signing.verify(&label, &bytes, read_signatures(path, &self.signing.signatures)?);
+                Origin::Listed(List::new(&label, &bytes, signing.map(verify).transpose()?)?)
+            }
+            (None, Some(signing)) => Origin::Carried(signing),
+            (None, None) => self.pin.map_or(if self.no_pin { Origin::Waived } else { Origin::Missing }, Origin::One),
         };
-        let malformed = |problem| Failure { code: "bad-pin-file", reason: format!("{}:{problem}", path.display()) };
-        let bytes = read_file(path, Limit::SourceBytes.max())?;
+        Ok(Pins { origin, name: self.name.clone() })
+    }
+}
+
+impl List {
+    fn new(label: &str, bytes: &[u8], endorsement: Option<Endorsement>) -> Result<Self, Failure> {
+        let malformed = |problem| Failure { code: "bad-pin-file", reason: format!("{label}:{problem}") };
         if bytes.len() > Limit::SourceBytes.max() {
             return Err(malformed(format!(" a pin file has at most {} bytes", Limit::SourceBytes.max())));
         }
-        Ok(Pins::Listed(path.clone(), parse_file(&decode(&bytes)).map_err(malformed)?))
+        Ok(Self { label: label.into(), pins: parse_file(&decode(bytes)).map_err(malformed)?, endorsement })
     }
 }
 
 impl Pins {
-    /// The pin that `file` must have, or `None` if any will do. Its name in a pin file lacks `ending`.
-    pub fn expected(&self, file: &Path, ending: &str) -> Result<Option<Pin>, Refused> {
-        let (list, pins) = match self {
-            Self::One(pin) => return Ok(Some(*pin)),
-            Self::Waived => return Ok(None),
-            Self::Listed(list, pins) => (list.display(), pins),
-            Self::Missing => {
-                let reason = "no pin was given, and any program is a correct optimization of itself: \
-                              pass --pin or --pins, or --no-pin to take any source";
-                return Err(Failure { code: "no-pin", reason: reason.into() }.into());
+    /// Whether the call gives no pin, and does not waive it either.
+    pub fn is_missing(&self) -> bool {
+        matches!(self.origin, Origin::Missing)
+    }
+
+    /// What `file` must hold. Its name in a pin file lacks one of `endings`.
+    pub fn expected(&self, file: &Path, endings: &[&str]) -> Result<Expected, Refused> {
+        let reason = match &self.origin {
+            Origin::One(pin) => return Ok(Expected { pin: Some(*pin), endorsement: None }),
+            Origin::Waived => return Ok(Expected::default()),
+            Origin::Listed(list) => return self.look_up(list, file, endings),
+            Origin::Carried(_) => "this is no container, so it brings no pins: name the signed file with --pins",
+            Origin::Missing => {
+                "no pin was given, and any program is a correct optimization of itself: \
+                 pass --pin or --pins, --signers for a container, or --no-pin to take any source"
             }
         };
-        if is_standard_stream(file) {
-            return Err(Failure::usage("standard input has no name to look up with --pins: pass --pin").into());
-        }
-        let name = file.file_name().unwrap_or_default().to_string_lossy();
-        let name = name.strip_suffix(ending).unwrap_or(&name);
-        let unlisted = || Refused::new(Exit::Rejected, "not-pinned", format!("{list} has no pin named `{name}`"));
-        pins.get(name).map(|&pin| Some(pin)).ok_or_else(unlisted)
+        Err(Failure { code: "no-pin", reason: reason.into() }.into())
     }
-}
 
-/// A pin alone, or one whole line of `pcc-produce pin`.
-fn parse_argument(text: &str) -> Result<Pin, String> {
-    if text.trim().contains(['\n', '\r']) {
-        return Err("this is more than one line; give a file of pins to --pins".into());
-    }
-    split_line(text).0.parse().map_err(|error: InvalidPin| error.to_string())
-}
-
-/// The first word and the rest. Files that were joined can have a byte-order mark on any line.
-fn split_line(line: &str) -> (&str, &str) {
-    let line = line.trim_start_matches('\u{feff}').trim();
-    line.split_once(char::is_whitespace).map_or((line, ""), |(pin, name)| (pin, name.trim_start()))
-}
-
-fn parse_file(text: &str) -> Result<BTreeMap<String, Pin>, String> {
-    let mut pins = BTreeMap::new();
-    for (line, number) in text.replace("\r\n", "\n").split(['\n', '\r']).zip(1..) {
-        let (word, name) = split_line(line);
-        if word.is_empty() || word.starts_with('#') || word.starts_with("//") {
-            continue;
+    /// Reads a bundle, or takes it out of a container, and says what it must hold.
+    pub fn open(&self, file: &Path) -> Result<(Vec<u8>, Expected), Refused> {
+        const ENDINGS: &[&str] = &[".pcc", ".pcu"];
+        if let Origin::Carried(signing) = &self.origin {
+            let bytes = read_file(file, Limit::FileBytes.max())?;
+            let container = Container::read(&bytes)?;
+            let (label, pin_file) = ("its pin file", container.pin_file());
+            let offered = container.signatures().zip(1..).map(|(it, number)| (format!("signature {number}"), Ok(it)));
+            let list = List::new(label, pin_file, Some(signing.verify(label, pin_file, offered.collect())?))?;
+            return Ok((container.bundle().into(), self.look_up(&list, file, ENDINGS)?));
         }
-        let pin: Pin = word.parse().map_err(|error| format!("{number}: {error}"))?;
-        if name.is_empty() {
-            return Err(format!("{number}: the program's name must follow its pin"));
-        }
-        if pins.insert(name.into(), pin).is_some_and(|earlier| earlier != pin) {
-            return Err(format!("{number}: `{name}` has a different pin on an earlier line"));
+        let (expected, bytes) = (self.expected(file, ENDINGS)?, read_file(file, Limit::FileBytes.max())?);
+        match Container::read(&bytes) {
+            Ok(container) => Ok((container.bundle().into(), expected)),
+            Err(Refusal::NotAnUpdate) => Ok((bytes, expected)),
+            Err(refusal) => Err(refusal.into()),
         }
     }
-    Ok(pins)
-}
 
-/// UTF-16 in either order, with or without its mark; or else UTF-8, where a stray byte is read as Latin-1.
-fn decode(bytes: &[u8]) -> String {
-    let unit: fn([u8; 2]) -> u16 = match bytes {
-        [0xff, 0xfe, ..] | [1..=0xff, 0, ..] => u16::from_le_bytes,
-        [0xfe, 0xff, ..] | [0, 1..=0xff, ..] => u16::from_be_bytes,
-        _ => {
-            let mut text = String::new();
-            for chunk in bytes.utf8_chunks() {
-                text.push_str(chunk.valid());
-                text.extend(chunk.invalid().iter().copied().map(char::from));
-            }
-            return text;
+    fn look_up(&self, list: &List, file: &Path, endings: &[&str]) -> Result<Expected, Refused> {
+        if is_standard_stream(file) && self.name.is_none() {
+            return Err(Failure::usage("standard input has no name to look up in a pin file: pass --name").into());
         }
-    };
-    let (pairs, odd_byte) = bytes.as_chunks();
-    let text = String::from_utf16_lossy(&pairs.iter().copied().map(unit).collect::<Vec<_>>());
-    if odd_byte.is_empty() { text } else { text + "\u{fffd}" }
+        let file_name = file.file_name().unwrap_or_default().to_string_lossy();
+        let stem = endings.iter().find_map(|ending| file_name.strip_suffix(ending)).unwrap_or(&file_name);
+        let name = self.name.as_deref().unwrap_or(stem);
+        let pin = list.pins.get(name).ok_or_else(|| {
+            let only = list.pins.keys().next().filter(|_| list.pins.len() == 1);
+            let hint = only.map(|only| format!(", only one named `{only}` (see --name)")).unwrap_or_default();
+            Refused::new(Exit::Rejected, "not-pinned", format!("{} has no pin named `{name}`{hint}", list.label))
+        })?;
+        Ok(Expected { pin: Some(*pin), endorsement: list.endorsement.clone() })
+    }
 }

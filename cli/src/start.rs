@@ -12,9 +12,22 @@ use std::{env, io};
 
 /// Parses the command line as `A` plus the flags of [`Console`], `--completions` and `--man`, and calls `run`.
 pub fn main<A: Parser>(run: impl FnOnce(A, &Console) -> Result<Exit, Failure>) -> ExitCode {
-    let arguments: Vec<OsString> = env::args_os().collect();
+    main_with(|arguments| Ok(arguments.into()), run)
+}
+
+/// [`main`], where `translate` first puts the command line in the form that `A` takes.
+pub fn main_with<A: Parser>(
+    translate: impl FnOnce(&[OsString]) -> Result<Vec<OsString>, Failure>,
+    run: impl FnOnce(A, &Console) -> Result<Exit, Failure>,
+) -> ExitCode {
+    let given: Vec<OsString> = env::args_os().collect();
     let command = with_shared_flags(A::command());
-    let exit = start(command, &arguments, run).unwrap_or_else(|error| report_call(error, &arguments));
+    let exit = match translate(&given) {
+        Ok(arguments) => start(command, &arguments, run).unwrap_or_else(|error| report_call(error, &arguments)),
+        Err(failure) => {
+            failure.report(&Console { json: flags(&given).any(|flag| flag == "--json"), ..Console::default() })
+        }
+    };
     if let Some(error) = OUTPUT_ERROR.get() {
         Console::default().error(&format!("cannot write to standard output: {error}"));
         return Exit::Usage.code().into();

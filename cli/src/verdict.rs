@@ -2,6 +2,7 @@
 
 use crate::{Console, Exit, Failure, Tone};
 use pcc_format::Pin;
+use pcc_update::Refusal;
 use serde_json::json;
 use std::path::Path;
 
@@ -58,5 +59,14 @@ impl Refused {
 impl From<Failure> for Refused {
     fn from(failure: Failure) -> Self {
         Self::new(Exit::Usage, failure.code, failure.reason)
+    }
+}
+
+impl From<Refusal> for Refused {
+    fn from(refusal: Refusal) -> Self {
+        let advice =
+            if refusal == Refusal::NotAnUpdate { ": for a bundle, name its signed pins with --pins" } else { "" };
+        let exit = if refusal == Refusal::TooLarge { Exit::Limit } else { Exit::Rejected };
+        Self::new(exit, refusal.code(), format!("{refusal}{advice}"))
     }
 }

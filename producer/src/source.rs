@@ -37,12 +37,45 @@ pub struct Options {
     pub include_dirs: Vec<PathBuf>,
     /// C: macros, each `NAME`, `NAME=VALUE` or `NAME(ARGS)=VALUE`.
     pub defines: Vec<String>,
+    /// C: predefined macros to drop. `defines` apply afterwards.
+    pub undefines: Vec<String>,
+    /// C: where `#include` looks after `include_dirs`.
+    pub system_dirs: Vec<PathBuf>,
+    /// C: headers that each source starts with.
+    pub forced_includes: Vec<PathBuf>,
+    /// C: the dialect, as `-std=` names it. The default is `gnu17`.
+    pub standard: Option<String>,
+    /// C: whether plain `char` is unsigned.
+    pub unsigned_char: bool,
+    /// C: the header that declares a module's exports and imports.
+    pub interface: Option<PathBuf>,
+    /// Whether the bundle must abort wherever the source does. By default C's must, and whilep's need not.
+    pub keep_aborts: Option<bool>,
 }
 
 impl Options {
     fn language_of(&self, path: &Path) -> Language {
         let ends_in_c = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("c"));
         self.language.unwrap_or(if ends_in_c { Language::C } else { Language::Whilep })
+    }
+
+    fn for_c(&self) -> Result<pcc_c::Options, Failure> {
+        let standard =
+            self.standard.as_deref().map(str::parse).transpose().map_err(|why: String| Failure::usage(why))?;
+        let Self { include_dirs, system_dirs, forced_includes, undefines, defines, unsigned_char, interface, .. } =
+            self.clone();
+        let standard = standard.unwrap_or_default();
+        Ok(pcc_c::Options {
+            include_dirs,
+            system_dirs,
+            forced_includes,
+            undefines,
+            defines,
+            standard,
+            unsigned_char,
+            interface,
+            stdin: None,
+        })
     }
 }
 
@@ -85,19 +118,25 @@ impl Source {
     }
 
     fn parse_whilep(file: SourceFile, options: &Options) -> Result<Self, Error> {
-        let Options { paper, input, live, .. } = options.clone();
+        let Options { paper, input, live, keep_aborts, .. } = options.clone();
+        if paper && keep_aborts == Some(true) {
+            return Err(Failure::usage("the paper's rules remove aborts, so --paper takes no --keep-aborts").into());
+        }
+        if options.interface.is_some() {
+            return Err(Failure::usage(format!("--interface is for C, and {} is whilep", file.name)).into());
+        }
         let sources = Sources { files: vec![file] };
-        Self::new(pcc_whilep::parse(&sources, &pcc_whilep::Options { paper, input, live }), sources)
+        Self::new(pcc_whilep::parse(&sources, &pcc_whilep::Options { paper, input, live }), sources, keep_aborts)
     }
 
     fn link_c(paths: &[PathBuf], options: &Options) -> Result<Self, Error> {
-        let Options { paper, input, live, include_dirs, defines, .. } = options.clone();
-        let whilep_flags = [("--paper", paper), ("--input", !input.is_empty()), ("--live", !live.is_empty())];
+        let Options { paper, input, live, keep_aborts, .. } = options;
+        let whilep_flags = [("--paper", *paper), ("--input", !input.is_empty()), ("--live", !live.is_empty())];
         if let Some((flag, _)) = whilep_flags.into_iter().find(|&(_, is_given)| is_given) {
             return Err(Failure::usage(format!("{flag} is for whilep, and {} is C", paths[0].display())).into());
         }
-        let mut options = pcc_c::Options { include_dirs, defines, ..pcc_c::Options::default() };
-        for path in paths {
+        let mut options = options.for_c()?;
+        for path in paths.iter().chain(&options.interface) {
             if is_standard_stream(path) {
                 options.stdin = Some(read_text(path)?.text);
             } else if !fs::metadata(path).is_ok_and(|file| !file.is_file() && !file.is_dir()) {
@@ -107,12 +146,19 @@ impl Source {
         }
         let mut sources = Sources::default();
         let lowered = on_large_stack(|| pcc_c::lower(paths, &options, &mut sources))?;
-        Self::new(lowered, sources)
+        Self::new(lowered, sources, keep_aborts.or(Some(true)))
     }
 
-    fn new(program: Result<Program, Vec<Diagnostic>>, sources: Sources) -> Result<Self, Error> {
+    fn new(
+        program: Result<Program, Vec<Diagnostic>>,
+        sources: Sources,
+        keep_aborts: Option<bool>,
+    ) -> Result<Self, Error> {
         match program {
-            Ok(program) => Ok(Self { program, sources }),
+            Ok(mut program) => {
+                program.keeps_aborts = keep_aborts.unwrap_or(program.keeps_aborts);
+                Ok(Self { program, sources })
+            }
             Err(errors) => Err(Error::invalid(sources, errors)),
         }
     }

@@ -39,7 +39,7 @@ mod slots;
 
 pub use container::Container;
 pub use embedded_storage;
-pub use openssh::{Signer, TextError};
+pub use openssh::{Signer, TextError, fingerprint};
 pub use pcc_format::Pin;
 #[doc(hidden)]
 pub use pin_file::PinFile;

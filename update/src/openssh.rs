@@ -5,8 +5,9 @@ use crate::{Key, NAMESPACE, Signature, limits};
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
-use base64ct::{Base64, Encoding};
+use base64ct::{Base64, Base64Unpadded, Encoding};
 use core::fmt;
+use sha2::{Digest, Sha256};
 
 const KEY_TYPE: &str = "ssh-ed25519";
 const HEADER: &str = "-----BEGIN SSH SIGNATURE-----";
@@ -99,6 +100,12 @@ fn other_type(name: &[u8]) -> String {
 
 fn quote(bytes: &[u8]) -> impl fmt::Display {
     bytes.get(..64).unwrap_or(bytes).escape_ascii()
+}
+
+/// The key's fingerprint, as `ssh-keygen -l` prints it.
+pub fn fingerprint(key: &Key) -> String {
+    let digest = Sha256::new().chain_update(b"\0\0\0\x0bssh-ed25519\0\0\0\x20").chain_update(key).finalize();
+    format!("SHA256:{}", Base64Unpadded::encode_string(&digest))
 }
 
 /// A key that may sign pin files.

@@ -26,7 +26,7 @@ macro_rules! refusals {
 refusals! {
     NotAnUpdate "not-an-update" "this is not an update container",
     NewerVersion "newer-version" "the container has a newer format",
-    Damaged "damaged" "the container is cut short or damaged",
+    Damaged "damaged" "the file is cut short or damaged",
     TooLarge "size-limit" "the update is beyond a limit, or longer than its slot",
     BadSignature "bad-signature" "too few signers have signed the pin file",
     BadPinFile "bad-pin-file" "the pin file is malformed, or not UTF-8",

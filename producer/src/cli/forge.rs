@@ -26,7 +26,7 @@ pub struct Args {
     #[arg(long, value_name = "LINE", required = true, value_delimiter = ',', value_parser = parse_line)]
     remove: Vec<Line>,
     /// The bundle to write; `-` is standard output
-    #[arg(short, long, value_name = "OUT.pcc")]
+    #[arg(short, long, value_name = "OUT.pcc", value_parser = pcc_cli::parse_output())]
     output: PathBuf,
     #[command(flatten)]
     source: SourceArgs,

@@ -1,18 +1,22 @@
 //! The `pcc-produce` command. It is not a stable interface.
 
+mod compiler_flags;
 mod depfile;
 pub(crate) mod diagnostics;
 mod forge;
 pub(crate) mod line;
 pub(crate) mod outputs;
+mod pack;
 mod pin;
 mod produce;
 mod report;
+mod response_file;
 mod run;
 pub(crate) mod sources;
 
 use pcc_cli::Failure;
 use pcc_cli::clap::{self, Parser, Subcommand};
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -22,6 +26,10 @@ Examples:
   pcc-produce *.wp --out-dir bundles
   pcc-produce --paper example.wp --live y
   pcc-produce pin sensor.c > audited.pins
+  pcc-produce module.c --interface board.h --require safe $CFLAGS -o module.pcc
+
+A compiler's flags are taken, and @FILE reads more. Those that change no meaning
+are ignored, such as -O2, -g and -Wall, and the others are refused by name.
 
 Exit codes:
   0  done
@@ -45,6 +53,7 @@ struct Args {
 #[derive(Subcommand)]
 enum Command {
     Pin(pin::Args),
+    Pack(pack::Args),
     Run(run::Args),
     Forge(forge::Args),
     Explain(crate::explain::Args),
@@ -52,9 +61,11 @@ enum Command {
 
 /// Does what the command line says.
 pub fn main() -> ExitCode {
-    pcc_cli::main(|args: Args, console| match args.command {
+    let translate = |arguments: &[OsString]| compiler_flags::translate(arguments, Command::has_subcommand);
+    pcc_cli::main_with(translate, |args: Args, console| match args.command {
         None => refuse_late_command(&args.produce.paths).and_then(|()| produce::run(&args.produce, console)),
         Some(Command::Pin(args)) => pin::run(&args, console),
+        Some(Command::Pack(args)) => Ok(pack::run(&args, console)),
         Some(Command::Run(args)) => run::run(&args, console),
         Some(Command::Forge(args)) => forge::run(&args, console),
         Some(Command::Explain(args)) => crate::explain::run(&args, console),

@@ -6,7 +6,7 @@ use super::outputs::{Outputs, check_bundle_path, identity};
 use super::report::Report;
 use super::sources::{SourceArgs, Unit, units};
 use crate::Error;
-use pcc_cli::{Console, Exit, Failure, clap, in_parallel, is_standard_stream};
+use pcc_cli::{Console, Exit, Failure, clap, in_parallel, is_standard_stream, parse_output};
 use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::fs;
@@ -21,14 +21,20 @@ pub struct Args {
     #[arg(value_name = "SRC", required = true)]
     pub paths: Vec<PathBuf>,
     /// The bundle to write, with NAME.opt.wp beside it; `-` is standard output. Several C files link into it
-    #[arg(short, long, value_name = "NAME.pcc")]
+    #[arg(short, long, value_name = "NAME.pcc", value_parser = parse_output())]
     output: Option<PathBuf>,
     /// Write the bundles in this folder, which is made if need be [default: the current folder]
     #[arg(long, value_name = "DIR", conflicts_with = "output")]
     out_dir: Option<PathBuf>,
-    /// Write a rule for Make or Ninja that lists the sources and headers of the bundle
-    #[arg(long, value_name = "FILE")]
+    /// Write a rule for Make or Ninja that lists the sources and headers of the bundle; also -MF
+    #[arg(long, value_name = "FILE", overrides_with = "depfile")]
     depfile: Option<PathBuf>,
+    /// -MD: unless --depfile names the rule's file, write it beside the bundle
+    #[arg(long, hide = true, overrides_with = "depfile_beside")]
+    depfile_beside: bool,
+    /// -MT and -MQ: the rule's targets, in place of the bundle
+    #[arg(long, hide = true)]
+    depfile_target: Vec<String>,
     /// How many sources to work on at once [default: one for each core]
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZero<usize>>,
@@ -45,6 +51,7 @@ pub struct Job<'a> {
     pub bundle: PathBuf,
     /// There is no place beside a pipe or a device.
     pub optimized: Option<PathBuf>,
+    depfile: Option<PathBuf>,
 }
 
 pub fn run(args: &Args, console: &Console) -> Result<Exit, Failure> {
@@ -53,7 +60,7 @@ pub fn run(args: &Args, console: &Console) -> Result<Exit, Failure> {
     let work = |job: &Job<'_>| args.produce(job, console);
     in_parallel(console, args.jobs, &jobs, work, |job, result| match result {
         Ok(report) if console.json => report.print_json(job, console),
-        Ok(_) if console.quiet => {}
+        Ok(report) if console.quiet => report.print_corrections(args.verbose, console),
         Ok(report) => report.print(job, args.verbose, console),
         Err(error) => exit = exit.max(report_error(&error, &job.unit.paths[0], console)),
     });
@@ -89,7 +96,9 @@ impl Args {
         let folder = self.out_dir.as_deref().unwrap_or(Path::new(""));
         let bundle = self.output.clone().unwrap_or_else(|| folder.join(named(".pcc")));
         let is_stream = is_standard_stream(&bundle) || fs::metadata(&bundle).is_ok_and(|file| !file.is_file());
-        Job { unit, optimized: (!is_stream).then(|| bundle.with_file_name(named(".opt.wp"))), bundle }
+        let beside = |ending| (!is_stream).then(|| bundle.with_file_name(named(ending)));
+        let depfile = self.depfile.clone().or_else(|| beside(".d").filter(|_| self.depfile_beside));
+        Job { unit, optimized: beside(".opt.wp"), depfile, bundle }
     }
 
     fn produce(&self, job: &Job<'_>, console: &Console) -> Result<Report, Error> {
@@ -107,8 +116,8 @@ impl Args {
             text = produced.optimized_text();
             outputs.add(path, text.as_bytes())?;
         }
-        if let Some(path) = &self.depfile {
-            rules = depfile::rules(&job.bundle, source.files(), job.unit.paths)?;
+        if let Some(path) = &job.depfile {
+            rules = depfile::rules(&job.bundle, &self.depfile_target, source.files(), job.unit.paths)?;
             outputs.add(path, rules.as_bytes())?;
         }
         // The bundle comes last, so a build tool that finds it new finds the rest new too.

@@ -3,7 +3,7 @@
 use super::diagnostics::report_error;
 use crate::{Error, Language, Options, Source};
 use pcc_cli::clap::builder::{PossibleValuesParser, TypedValueParser};
-use pcc_cli::{Console, Exit, Failure, clap, is_standard_stream};
+use pcc_cli::{Console, Exit, Failure, clap, is_standard_stream, one_standard_input};
 use std::collections::HashMap;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -27,6 +27,30 @@ pub struct SourceArgs {
     /// Define a macro
     #[arg(short = 'D', value_name = "NAME[=VALUE]", help_heading = "C")]
     defines: Vec<String>,
+    /// Drop a macro
+    #[arg(short = 'U', value_name = "NAME", help_heading = "C")]
+    undefines: Vec<String>,
+    /// Look for headers in this folder, after those of -I; also -isystem
+    #[arg(long = "isystem", value_name = "DIR", help_heading = "C")]
+    system_dirs: Vec<PathBuf>,
+    /// Start each source with this header; also -include
+    #[arg(long = "include", value_name = "FILE", help_heading = "C")]
+    forced_includes: Vec<PathBuf>,
+    /// The dialect; also -std=DIALECT [default: gnu17]
+    #[arg(long = "std", value_name = "DIALECT", overrides_with = "standard", help_heading = "C")]
+    standard: Option<String>,
+    /// Make plain `char` unsigned, as on Arm; also -funsigned-char
+    #[arg(long, overrides_with = "unsigned_char", help_heading = "C")]
+    unsigned_char: bool,
+    /// Make a module, whose exports and imports this header declares
+    #[arg(long, value_name = "HEADER", help_heading = "C")]
+    interface: Option<PathBuf>,
+    /// Promise that the bundle aborts wherever the source does [default for C]
+    #[arg(long, conflicts_with = "correct")]
+    keep_aborts: bool,
+    /// Remove dead code even if it may abort, so that the bundle may run on [default for whilep]
+    #[arg(long)]
+    correct: bool,
     /// The language of every source [default: C for a name that ends in .c, otherwise whilep]
     #[arg(short = 'x', long, ignore_case = true, value_parser = language())]
     language: Option<Language>,
@@ -44,7 +68,7 @@ fn language() -> impl TypedValueParser<Value = Language> {
 impl SourceArgs {
     /// Reads the files of one program.
     pub fn read(&self, paths: &[PathBuf]) -> Result<Source, Error> {
-        one_standard_input(paths)?;
+        one_standard_input(paths.iter().map(PathBuf::as_path))?;
         let options = Options {
             language: self.language,
             paper: self.paper,
@@ -52,6 +76,13 @@ impl SourceArgs {
             live: self.live.clone(),
             include_dirs: self.include_dirs.clone(),
             defines: self.defines.clone(),
+            undefines: self.undefines.clone(),
+            system_dirs: self.system_dirs.clone(),
+            forced_includes: self.forced_includes.clone(),
+            standard: self.standard.clone(),
+            unsigned_char: self.unsigned_char,
+            interface: self.interface.clone(),
+            keep_aborts: (self.keep_aborts || self.correct).then_some(self.keep_aborts),
         };
         Source::read(paths, &options)
     }
@@ -81,7 +112,7 @@ pub fn units<'a>(paths: &'a [PathBuf], bundle: Option<&'a Path>) -> Result<Vec<U
         let name = if is_standard_stream(bundle) { source_name(&paths[0]) } else { bundle_name(bundle) };
         return Ok(vec![Unit { paths, name }]);
     }
-    one_standard_input(paths)?;
+    one_standard_input(paths.iter().map(PathBuf::as_path))?;
     let mut named = HashMap::new();
     let unit = |path: &'a PathBuf| {
         let name = source_name(path);
@@ -97,14 +128,7 @@ fn source_name(path: &Path) -> &OsStr {
 }
 
 /// The name that `pcc-check --pins` looks up.
-fn bundle_name(path: &Path) -> &OsStr {
+pub fn bundle_name(path: &Path) -> &OsStr {
     let name = if path.extension().is_some_and(|ending| ending == "pcc") { path.file_stem() } else { path.file_name() };
     name.unwrap_or_default()
-}
-
-fn one_standard_input(paths: &[PathBuf]) -> Result<(), Failure> {
-    match paths.iter().filter(|path| is_standard_stream(path)).count() {
-        0 | 1 => Ok(()),
-        _ => Err(Failure::usage("only one source can be `-`")),
-    }
 }

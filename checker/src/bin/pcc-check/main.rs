@@ -4,7 +4,7 @@ use pcc_checker::Verified;
 use pcc_checker::cli::{refused, verify_file};
 use pcc_cli::clap::{self, Parser};
 use pcc_cli::serde_json::json;
-use pcc_cli::{Console, Exit, Failure, PinArgs, Pins, Refused, Tone, is_standard_stream, printable};
+use pcc_cli::{Console, Exit, Expected, Failure, PinArgs, Pins, Refused, Tone, is_standard_stream, printable};
 use std::io::{self, IsTerminal};
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
@@ -15,6 +15,8 @@ Examples:
   pcc-check sensor.pcc --pin \"$(pcc-produce pin sensor.c)\"
   pcc-check *.pcc --pins audited.pins --json
   pcc-check sensor.pcc --pins audited.pins --max-memory 32K --emit sensor.pci
+  pcc-check module.pcc --pins audited.pins --signers auditors.pub --device meter --min-sequence 7
+  pcc-check module.pcu --signers auditors.pub --threshold 2 --require safe --require bounded
 
 Exit codes:
   0  every bundle is accepted
@@ -26,13 +28,13 @@ Exit codes:
 #[derive(Parser)]
 #[command(name = "pcc-check", version, after_help = EXAMPLES, arg_required_else_help = true)]
 struct Args {
-    /// The bundles; `-` is standard input
+    /// The bundles, or containers from `pcc-produce pack`; `-` is standard input
     #[arg(value_name = "BUNDLE", required = true)]
     bundles: Vec<PathBuf>,
     #[command(flatten)]
     pins: PinArgs,
     /// Once the bundle is accepted, write its optimized program here for `pcc-run --installed`
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = pcc_cli::parse_output())]
     emit: Option<PathBuf>,
     /// The most heap that checking one bundle may hold, such as 20000, 32K or 1M
     #[arg(long, value_name = "BYTES", value_parser = pcc_cli::parse_size)]
@@ -46,7 +48,7 @@ fn main() -> ExitCode {
     pcc_cli::main(|args: Args, console| {
         args.validate(console)?;
         let pins = args.pins.load();
-        if matches!(pins, Ok(Pins::Missing) | Err(_)) && !console.json {
+        if pins.as_ref().map_or_else(|refused| refused.exit == Exit::Usage, Pins::is_missing) && !console.json {
             // The same message for every bundle would help nobody.
             let refusal = args.check(&args.bundles[0], &pins, console).err();
             return Ok(refusal.map_or(Exit::Usage, |refusal| refusal.report(&args.bundles[0], console)));
@@ -54,7 +56,7 @@ fn main() -> ExitCode {
         let mut exit = Exit::Done;
         let check = |bundle: &PathBuf| args.check(bundle, &pins, console);
         pcc_cli::in_parallel(console, args.jobs, &args.bundles, check, |bundle, verdict| match verdict {
-            Ok(verified) => args.report(bundle, &verified, matches!(pins, Ok(Pins::Waived)), console),
+            Ok((verified, expected)) => args.report(bundle, &verified, &expected, console),
             Err(refusal) => exit = exit.max(refusal.report(bundle, console)),
         });
         Ok(exit)
@@ -64,15 +66,11 @@ fn main() -> ExitCode {
 impl Args {
     fn validate(&self, console: &Console) -> Result<(), Failure> {
         let refuse_if = |wrong: bool, reason: &str| if wrong { Err(Failure::usage(reason)) } else { Ok(()) };
-        let readers = self.bundles.iter().filter(|bundle| is_standard_stream(bundle)).count();
-        refuse_if(readers + usize::from(self.pins.reads_standard_input()) > 1, "only one file can be `-`")?;
+        pcc_cli::one_standard_input(self.bundles.iter().map(PathBuf::as_path).chain(self.pins.files()))?;
         let Some(emit) = &self.emit else { return Ok(()) };
         refuse_if(self.bundles.len() > 1, "--emit takes one bundle")?;
         refuse_if(pcc_cli::is_same_file(emit, &self.bundles[0]), "--emit would overwrite the bundle")?;
-        refuse_if(
-            self.pins.file().is_some_and(|pins| pcc_cli::is_same_file(emit, pins)),
-            "--emit would overwrite the pins",
-        )?;
+        refuse_if(self.pins.files().any(|pins| pcc_cli::is_same_file(emit, pins)), "--emit would overwrite the pins")?;
         refuse_if(self.emits_to_output() && console.json, "`--emit -` and --json both need standard output")?;
         refuse_if(self.emits_to_output() && io::stdout().is_terminal(), "`--emit -` would write binary to the terminal")
     }
@@ -81,9 +79,14 @@ impl Args {
         self.emit.as_deref().is_some_and(is_standard_stream)
     }
 
-    fn check(&self, bundle: &Path, pins: &Result<Pins, Failure>, console: &Console) -> Result<Verified, Refused> {
+    fn check(
+        &self,
+        bundle: &Path,
+        pins: &Result<Pins, Refused>,
+        console: &Console,
+    ) -> Result<(Verified, Expected), Refused> {
         let max_memory = self.max_memory.and_then(|bytes| bytes.try_into().ok()).unwrap_or(usize::MAX);
-        let verified = verify_file(bundle, pins.as_ref().map_err(Failure::clone)?, max_memory)?;
+        let (verified, expected) = verify_file(bundle, pins.as_ref().map_err(Refused::clone)?, max_memory)?;
         if let Some(emit) = &self.emit {
             let installed = verified.to_installed().map_err(|refusal| refused(&refusal))?;
             if self.emits_to_output() {
@@ -93,16 +96,18 @@ impl Args {
                     .map_err(|failure| Refused { pin: Some(verified.pin()), ..failure.into() })?;
             }
         }
-        Ok(verified)
+        Ok((verified, expected))
     }
 
-    fn report(&self, bundle: &Path, verified: &Verified, unpinned: bool, console: &Console) {
+    fn report(&self, bundle: &Path, verified: &Verified, expected: &Expected, console: &Console) {
         let (file, pin, peak) = (bundle.to_string_lossy(), verified.pin().to_string(), verified.peak_memory());
         if console.json {
-            console.print_json(&json!({"file": file, "verdict": "accepted", "pin": pin, "peak_memory": peak}));
+            let mut object = json!({"file": file, "verdict": "accepted", "pin": pin, "peak_memory": peak});
+            expected.endorsement.iter().for_each(|endorsement| endorsement.add_to(&mut object));
+            console.print_json(&object);
         } else if !console.quiet && !self.emits_to_output() {
             let verdict = console.paint(&io::stdout(), Tone::Good, "accepted");
-            let caveat = if unpinned { ", compared with no pin" } else { "" };
+            let caveat = if expected.pin.is_none() { ", compared with no pin" } else { "" };
             console.write(format!("{verdict}: {}: {pin} (peak memory {peak} bytes{caveat})\n", printable(&file)));
         }
     }

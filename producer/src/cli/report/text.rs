@@ -12,10 +12,12 @@ use std::io;
 /// The most characters of a statement that are quoted.
 const QUOTE_LENGTH: usize = 48;
 
+type Remark = (Level<'static>, String, Span);
+
 impl Report {
     /// Warnings go to standard error, and so does the rest if the bundle has standard output.
     pub fn print(&self, job: &Job<'_>, is_verbose: bool, console: &Console) {
-        let most = if is_verbose { usize::MAX } else { MOST_SHOWN };
+        let most = most_shown(is_verbose);
         self.print_warnings(most, console);
         for notice in &self.notices {
             console.labelled(Tone::Warning, "notice", &format!("{}: {notice}", job.unit.paths[0].display()));
@@ -28,20 +30,37 @@ impl Report {
         }
     }
 
+    /// A bundle that runs on where its source aborts is news even to one who asked for quiet.
+    pub fn print_corrections(&self, is_verbose: bool, console: &Console) {
+        self.print_each(
+            self.faults().filter(|(is_corrected, _)| *is_corrected).map(|(_, it)| it),
+            most_shown(is_verbose),
+            console,
+        );
+    }
+
     fn print_warnings(&self, most: usize, console: &Console) {
         let wipes = self.changes.wipes.iter().map(|&span| (Level::WARNING, self.wipe_warning(), span));
-        let faults = self.changes.faults.iter().map(|fault| {
+        self.print_each(wipes.chain(self.faults().map(|(_, it)| it)), most, console);
+    }
+
+    fn faults(&self) -> impl Iterator<Item = (bool, Remark)> {
+        self.changes.faults.iter().map(|fault| {
             let (level, fate) = match fault.is_corrected {
                 true => (Level::NOTE.with_name("corrected"), "is removed"),
                 false => (Level::WARNING, "stays"),
             };
-            (level, format!("this aborts whenever it is reached, and {fate}: {}", fault.reason), fault.span)
-        });
-        for (level, message, span) in wipes.chain(faults).take(most) {
+            let message = format!("this aborts whenever it is reached, and {fate}: {}", fault.reason);
+            (fault.is_corrected, (level, message, fault.span))
+        })
+    }
+
+    fn print_each(&self, mut remarks: impl Iterator<Item = Remark>, most: usize, console: &Console) {
+        for (level, message, span) in remarks.by_ref().take(most) {
             diagnostics::print(level, &message, &self.sources, span, console);
         }
-        if let more @ 1.. = (self.changes.wipes.len() + self.changes.faults.len()).saturating_sub(most) {
-            console.warn(&format!("{more} more; --verbose lists all"));
+        if let more @ 1.. = remarks.count() {
+            console.labelled(Tone::Warning, "warning", &format!("{more} more; --verbose lists all"));
         }
     }
 
@@ -82,4 +101,8 @@ impl Report {
              {bundle_bytes} bytes (program {program_bytes}, certificate {certificate_bytes})\n{pin}  {name}\n"
         )
     }
+}
+
+fn most_shown(is_verbose: bool) -> usize {
+    if is_verbose { usize::MAX } else { MOST_SHOWN }
 }

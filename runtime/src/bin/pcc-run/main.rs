@@ -61,13 +61,11 @@ fn main() -> ExitCode {
 
 impl Args {
     fn load_and_run(&self, file: &Path, console: &Console) -> Result<Exit, Refused> {
-        if pcc_cli::is_standard_stream(file) && self.pins.reads_standard_input() {
-            return Err(Failure::usage("only one file can be `-`").into());
-        }
+        pcc_cli::one_standard_input(self.pins.files().chain([file]))?;
         let pins = self.pins.load()?;
         let program = match self.installed {
             Some(_) => load_installed(file, &pins)?,
-            None => Program::new(&verify_file(file, &pins, self.run.max_memory())?).map_err(refused)?,
+            None => Program::new(&verify_file(file, &pins, self.run.max_memory())?.0).map_err(refused)?,
         };
         let ran = self.run.run(&program, &file.to_string_lossy(), &self.inputs, console, |_| None);
         Ok(ran.unwrap_or_else(|failure| failure.report(console)))
@@ -75,7 +73,7 @@ impl Args {
 }
 
 fn load_installed(file: &Path, pins: &Pins) -> Result<Program, Refused> {
-    let expected = if matches!(pins, Pins::Missing) { None } else { pins.expected(file, ".pci")? };
+    let expected = if pins.is_missing() { None } else { pins.expected(file, &[".pci"])?.pin };
     let (program, found) =
         Program::from_installed(&pcc_cli::read_file(file, Limit::FileBytes.max())?).map_err(refused)?;
     match expected {
