@@ -1,10 +1,12 @@
 //! A program with its solution: all that planning and certifying start from.
 
 use crate::domain::{Domain, Extent};
-use crate::graph::{Graph, NodeId};
+use crate::graph::Graph;
+use crate::ids::{CellId, NodeId, OperandId, SiteId, StmtId};
 use crate::outline::Outline;
 use crate::plan::Plan;
 use crate::solution::Solution;
+use index_vec::IndexVec;
 use pcc_ir::{Access, Check, Heap, Op};
 use rustc_hash::FxHashSet;
 
@@ -21,19 +23,19 @@ impl<'a> Facts<'a> {
         Self { outline, domain, solution, graph: &solution.graph }
     }
 
-    pub fn extent(self, operand: usize) -> &'a Extent {
+    pub fn extent(self, operand: OperandId) -> &'a Extent {
         self.solution.extent(self.domain, operand)
     }
 
     /// The sites that an operand may point into.
-    pub fn sites_of(self, operand: usize) -> impl Iterator<Item = usize> + 'a {
+    pub fn sites_of(self, operand: OperandId) -> impl Iterator<Item = SiteId> + 'a {
         self.domain.sites_of(self.solution.operands[operand].set)
     }
 
     /// For each site, whether the optimized program may have blocks of it.
-    pub fn kept_sites(self, plan: &Plan) -> Vec<bool> {
+    pub fn kept_sites(self, plan: &Plan) -> IndexVec<SiteId, bool> {
         let sites = &self.domain.sites;
-        let mut is_kept: Vec<bool> = (0..sites.list.len()).map(|site| sites.is_permanent(site)).collect();
+        let mut is_kept: IndexVec<SiteId, bool> = sites.list.indices().map(|site| sites.is_permanent(site)).collect();
         for statement in self.allocations().filter(|&statement| !plan.tag(statement).drops_work()) {
             is_kept[sites.of_statement(statement)] = true;
         }
@@ -41,29 +43,29 @@ impl<'a> Facts<'a> {
     }
 
     /// The allocations that are reached.
-    pub fn allocations(self) -> impl Iterator<Item = usize> + 'a {
-        (0..self.outline.len()).filter(move |&at| self.outline.allocates(at) && self.solution.is_reached(at))
+    pub fn allocations(self) -> impl Iterator<Item = StmtId> + 'a {
+        self.outline.statements().filter(move |&at| self.outline.allocates(at) && self.solution.is_reached(at))
     }
 
     /// The program-wide type of the global that a statement assigns, if that global is fixed.
-    pub fn fixed_target(self, statement: usize) -> Option<NodeId> {
+    pub fn fixed_target(self, statement: StmtId) -> Option<NodeId> {
         let global = self.outline.global_target(statement);
         global.filter(|&cell| !self.solution.tracking.is_tracked(cell)).map(NodeId::of_cell)
     }
 
     /// Whether a write surely replaces what its one cell held.
-    pub fn overwrites(self, write: usize) -> bool {
+    pub fn overwrites(self, write: OperandId) -> bool {
         self.extent(write).is_strong && !self.outline.allocates(self.outline.owner(write))
     }
 
     /// Whether the optimized program must have a statement's check: it may fail, and aborts are kept.
-    pub fn owes_check(self, statement: usize) -> bool {
+    pub fn owes_check(self, statement: StmtId) -> bool {
         let is_proved = self.solution.verdicts[statement].proved;
         self.outline.program.keeps_aborts && self.outline.op(statement).has_check() && !is_proved
     }
 
     /// Whether a statement's check can stay without it.
-    pub fn can_leave_check(self, statement: usize) -> bool {
+    pub fn can_leave_check(self, statement: StmtId) -> bool {
         let (program, op) = (self.outline.program, self.outline.op(statement));
         let is_storable =
             !matches!(op, Op::Store { .. } | Op::Fill { .. }) || self.solution.verdicts[statement].is_storable;
@@ -75,11 +77,11 @@ impl<'a> Facts<'a> {
     }
 
     /// Whether a load, a store or `@number` may give a block its number.
-    pub fn may_expose(self, statement: usize) -> bool {
+    pub fn may_expose(self, statement: StmtId) -> bool {
         let first = self.outline.first_operand(statement);
-        let is_address = |operand: usize| self.solution.operands[operand].may_be_address();
+        let is_address = |operand: OperandId| self.solution.operands[operand].may_be_address();
         let is_whole = |access: Access| access == Access::Pointer && self.extent(first).is_words;
-        let reads_address = |&cell: &u32| self.may_hold_address(self.graph.source(statement, cell));
+        let reads_address = |&cell: &CellId| self.may_hold_address(self.graph.source(statement, cell));
         match self.outline.op(statement) {
             _ if !self.outline.program.is_numbered => false,
             Op::Number(_) => is_address(first),
@@ -90,7 +92,7 @@ impl<'a> Facts<'a> {
     }
 
     /// Whether a write may go over part of an address in the cell that `before` stands for.
-    pub fn may_cut(self, write: usize, before: NodeId) -> bool {
+    pub fn may_cut(self, write: OperandId, before: NodeId) -> bool {
         let is_partial = !self.extent(write).is_words && !self.outline.allocates(self.outline.owner(write));
         self.outline.program.is_numbered && is_partial && self.may_hold_address(before)
     }
@@ -101,7 +103,7 @@ impl<'a> Facts<'a> {
         let (mut seen, mut next) = (FxHashSet::default(), 0);
         while let Some(&node) = shown.get(next) {
             for site in self.domain.sites_of(self.solution.values[node].set).filter(|&site| seen.insert(site)) {
-                shown.extend(self.domain.sites.cells(site).map(|cell| self.graph.cells_at_end[cell as usize]));
+                shown.extend(self.domain.sites.cells(site).map(|cell| self.graph.cells_at_end[cell]));
             }
             next += 1;
         }

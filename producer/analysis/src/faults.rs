@@ -2,6 +2,7 @@
 
 use crate::domain::Value;
 use crate::facts::Facts;
+use crate::ids::{Ids, SiteId, StmtId};
 use crate::plan::Plan;
 use pcc_ir::{Heap, Op};
 
@@ -18,11 +19,11 @@ pub fn faults(facts: Facts<'_>) -> Vec<Fault> {
     facts
         .solution
         .reached()
-        .filter_map(|statement| Some(Fault { statement, reason: fault(facts, statement)? }))
+        .filter_map(|statement| Some(Fault { statement: statement.index(), reason: fault(facts, statement)? }))
         .collect()
 }
 
-fn fault(facts: Facts<'_>, statement: usize) -> Option<&'static str> {
+fn fault(facts: Facts<'_>, statement: StmtId) -> Option<&'static str> {
     let Facts { outline, domain, solution, .. } = facts;
     let first = outline.operands(statement).next()?;
     // An operand with no value is never reached: the fault lies earlier.
@@ -31,7 +32,7 @@ fn fault(facts: Facts<'_>, statement: usize) -> Option<&'static str> {
     let misses = |offset: i32| {
         addresses
             .iter()
-            .all(|&at| domain.sites.locate(domain.sites.moved(at, Some(offset.into()), 1), Some(1)).cells.is_empty())
+            .all(|&at| domain.sites.locate(domain.sites.moved(at, Some(offset.into()), 1), Some(1)).cells.len() == 0)
     };
     Some(match outline.op(statement) {
         Op::Load { .. } | Op::Store { .. } | Op::Dispose { .. } if addresses.is_empty() => {
@@ -65,18 +66,18 @@ const WIPE_DISTANCE: usize = 32;
 /// The removed stores of 0 that come just before the release of a block that the optimized program still has.
 pub fn wipes(facts: Facts<'_>, plan: &Plan) -> Vec<usize> {
     let Facts { outline, solution, .. } = facts;
-    let is_removed_zeroing = |&statement: &usize| {
+    let is_removed_zeroing = |&statement: &StmtId| {
         let is_store = matches!(outline.op(statement), Op::Store { .. } | Op::Fill { .. });
         is_store && plan.tag(statement).drops_work() && outline.as_int(outline.first_operand(statement) + 1) == Some(0)
     };
     let is_kept = facts.kept_sites(plan);
-    let precedes_release = |&store: &usize| {
-        let written: Vec<usize> = facts.sites_of(outline.first_operand(store)).filter(|&site| is_kept[site]).collect();
-        let mut later = (store + 1..outline.bodies[outline.procedure(store)].end).take(WIPE_DISTANCE);
+    let precedes_release = |&store: &StmtId| {
+        let written: Vec<SiteId> = facts.sites_of(outline.first_operand(store)).filter(|&site| is_kept[site]).collect();
+        let mut later = Ids { start: store + 1, ..outline.body(outline.procedure(store)) }.take(WIPE_DISTANCE);
         later.any(|statement| {
             matches!(outline.op(statement), Op::Dispose { .. } | Op::Free)
                 && facts.sites_of(outline.first_operand(statement)).any(|site| written.contains(&site))
         })
     };
-    solution.reached().filter(is_removed_zeroing).filter(precedes_release).collect()
+    solution.reached().filter(is_removed_zeroing).filter(precedes_release).map(StmtId::index).collect()
 }

@@ -2,6 +2,7 @@
 
 use crate::certificate::{Certificate, certify};
 use crate::facts::Facts;
+use crate::ids::{OperandId, StmtId};
 use crate::outline::Outline;
 use crate::plan::{Decision, Fate, Plan};
 use crate::proof::nothing_proved;
@@ -9,6 +10,7 @@ use crate::solve::{SET_SIZES, Solver};
 use crate::source::Source;
 use crate::tracking::Tracking;
 use crate::{Optimization, Rule, TooCostly};
+use index_vec::{IndexVec, index_vec};
 use pcc_checker::Refusal;
 use pcc_format::error::Error;
 use pcc_ir::{Check, Op, Program};
@@ -50,17 +52,17 @@ pub fn certify_wishes(
 ) -> Result<(Plan, Certificate), Refusal> {
     let (outline, layouts) = (Outline::new(program), Source::new(program)?.layouts);
     let surely_goes = removals(&outline, wishes, |_| true);
-    let may_fold = |statement: usize| wishes[statement].fold || surely_goes[statement];
+    let may_fold = |statement: StmtId| wishes[statement.index()].fold || surely_goes[statement];
     let solver = Solver { outline: &outline, layouts, verdicts: nothing_proved(&outline), may_fold: &may_fold };
     let too_costly = |TooCostly| Error::OutOfWork;
     let (mut domain, coarse) = solver.coarse(&SET_SIZES.map(|size| size.min(set_size))).map_err(too_costly)?;
-    let (tracking, _) = Tracking::choose(&outline, &domain, &coarse, tracks);
+    let (tracking, _) = Tracking::choose(&outline, &domain, &coarse, |cell| tracks(cell.raw()));
     let solution = solver.fine(&mut domain, &coarse, tracking).unwrap_or(coarse);
     let facts = Facts::new(&outline, &domain, &solution);
     let goes = removals(&outline, wishes, |statement| solution.is_reached(statement));
     let plan = Plan::from_decisions(facts, |statement, fates| {
-        let (wish, op) = (wishes[statement], outline.op(statement));
-        let holds = |operand: usize| wish.hold && solution.graph.can_hold(operand);
+        let (wish, op) = (wishes[statement.index()], outline.op(statement));
+        let holds = |operand: OperandId| wish.hold && solution.graph.can_hold(operand);
         // A loop that is known not to be entered cannot be said to stay.
         let leaves_check = wish.leave_check && !goes[statement] && Check::of(op).is_some();
         if goes[statement] || leaves_check || (op == Op::While && !solution.takes(statement, true)) {
@@ -83,12 +85,13 @@ pub fn certify_wishes(
 }
 
 /// The statements asked for, all inside them, and the procedures that no call that stays leads to.
-fn removals(outline: &Outline<'_>, wishes: &[Wish], is_reached: impl Fn(usize) -> bool) -> Vec<bool> {
-    let (mut goes, mut is_called) = (vec![true; outline.len()], vec![false; outline.bodies.len()]);
+fn removals(outline: &Outline<'_>, wishes: &[Wish], is_reached: impl Fn(StmtId) -> bool) -> IndexVec<StmtId, bool> {
+    let (mut goes, mut is_called) = (index_vec![true; outline.len()], index_vec![false; outline.procedures().len()]);
     let mut procedures = vec![outline.main()];
     while let Some(procedure) = procedures.pop() {
-        for statement in outline.bodies[procedure].clone() {
-            goes[statement] = wishes[statement].remove || outline.parent(statement).is_some_and(|parent| goes[parent]);
+        for statement in outline.body(procedure) {
+            goes[statement] =
+                wishes[statement.index()].remove || outline.parent(statement).is_some_and(|parent| goes[parent]);
             let callee = outline.callee(statement).filter(|_| !goes[statement] && is_reached(statement));
             procedures.extend(callee.filter(|&callee| !std::mem::replace(&mut is_called[callee], true)));
         }

@@ -3,7 +3,7 @@
 use crate::certificate::certify;
 use crate::facts::Facts;
 use crate::faults::{faults, wipes};
-use crate::graph::NodeId;
+use crate::ids::{NodeId, StmtId};
 use crate::liveness::Liveness;
 use crate::outline::Outline;
 use crate::plan::Plan;
@@ -27,7 +27,7 @@ pub fn optimize(program: &Program) -> Result<Optimization, Refusal> {
 pub fn optimize_within(program: &Program, set_size: usize) -> Result<Optimization, Refusal> {
     let set_sizes = SET_SIZES.map(|size| size.min(set_size));
     let (source, outline) = (Source::new(program)?, Outline::new(program));
-    let may_fold = |_| !outline.is_paper();
+    let may_fold = |_| outline.mode.folds_guards;
     let solver = Solver {
         outline: &outline,
         layouts: source.layouts.clone(),
@@ -92,11 +92,11 @@ fn attempt(
     if fine.is_some() {
         let finer_plan = Liveness::new(sharpest).plan(sharpest);
         // Fixed cells are cheaper to check, so tracking must earn its place.
-        if finer_plan.gain() > plan.gain() || outline.is_paper() {
+        if finer_plan.gain() > plan.gain() || outline.mode.is_exhaustive {
             (facts, plan) = (sharpest, finer_plan);
         }
     }
-    let is_merged = |&statement: &usize| domain.sites.list[domain.sites.of_statement(statement)].is_merged;
+    let is_merged = |&statement: &StmtId| domain.sites.list[domain.sites.of_statement(statement)].is_merged;
     if let merged @ 1.. = facts.allocations().filter(is_merged).count() {
         notices.push(format!("{merged} allocations are not all told apart, because too many meet in one pointer"));
     }

@@ -2,6 +2,8 @@
 
 use crate::Rule;
 use crate::facts::Facts;
+use crate::ids::{OperandId, StmtId};
+use index_vec::{IndexVec, index_vec};
 use pcc_format::certificate::Tag;
 use pcc_ir::{Check, Expr, Op, Procedure, Program, Stmt};
 use std::borrow::Cow;
@@ -45,8 +47,8 @@ impl Decision {
     }
 
     /// For a statement that stays, with these fates for its operands. One that is 0 already is set to be kept.
-    pub fn staying(facts: Facts<'_>, statement: usize, fates: &mut [Fate], drops_result: bool) -> Self {
-        let is_zero = |operand: usize| facts.outline.as_int(operand) == Some(0);
+    pub fn staying(facts: Facts<'_>, statement: StmtId, fates: &mut [Fate], drops_result: bool) -> Self {
+        let is_zero = |operand: OperandId| facts.outline.as_int(operand) == Some(0);
         for (fate, _) in fates.iter_mut().zip(facts.outline.operands(statement)).filter(|&(_, at)| is_zero(at)) {
             *fate = Fate::Kept;
         }
@@ -66,7 +68,7 @@ impl Decision {
     }
 
     /// For a statement that goes, or whose check stays alone.
-    pub fn going(facts: Facts<'_>, statement: usize, is_held: bool, leaves_check: bool, rule: Rule) -> Self {
+    pub fn going(facts: Facts<'_>, statement: StmtId, is_held: bool, leaves_check: bool, rule: Rule) -> Self {
         let tag = match facts.outline.op(statement) {
             Op::If | Op::While if !facts.solution.takes(statement, true) => Tag::RemoveFalse,
             Op::If if !facts.solution.takes(statement, false) => Tag::RemoveTrue,
@@ -82,21 +84,22 @@ impl Decision {
 /// A decision for each of [`Program::stmts`]. An `Else` or `End` is removed or kept.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Plan {
-    pub(crate) decisions: Vec<Decision>,
+    pub(crate) decisions: IndexVec<StmtId, Decision>,
     /// The operands that are not kept, by statement and then operand.
-    pub(crate) zeroed: Vec<((u32, u32), Fate)>,
+    pub(crate) zeroed: Vec<((StmtId, usize), Fate)>,
 }
 
 impl Plan {
     pub(crate) fn keep_all(statements: usize) -> Self {
-        Self { decisions: vec![Decision::KEEP; statements], zeroed: Vec::new() }
+        Self { decisions: index_vec![Decision::KEEP; statements], zeroed: Vec::new() }
     }
 
     /// Asks `decide` about each statement and block that is reached; it also fills in the operands' fates.
-    pub(crate) fn from_decisions(facts: Facts<'_>, mut decide: impl FnMut(usize, &mut Vec<Fate>) -> Decision) -> Self {
+    pub(crate) fn from_decisions(facts: Facts<'_>, mut decide: impl FnMut(StmtId, &mut Vec<Fate>) -> Decision) -> Self {
         let outline = facts.outline;
-        let (mut plan, mut fates) = (Self { decisions: Vec::with_capacity(outline.len()), zeroed: vec![] }, vec![]);
-        for statement in 0..outline.len() {
+        let (mut plan, mut fates) =
+            (Self { decisions: IndexVec::with_capacity(outline.len()), zeroed: vec![] }, vec![]);
+        for statement in outline.statements() {
             let decision = match (outline.op(statement), outline.parent(statement)) {
                 (marker @ (Op::Else | Op::End), Some(construct)) => {
                     let Decision { tag, rule, .. } = plan.decisions[construct];
@@ -107,7 +110,7 @@ impl Plan {
                 _ => decide(statement, &mut fates),
             };
             let changed = (0..).zip(fates.drain(..)).filter(|&(_, fate)| fate != Fate::Kept);
-            plan.zeroed.extend(changed.map(|(operand, fate)| ((statement as u32, operand), fate)));
+            plan.zeroed.extend(changed.map(|(operand, fate)| ((statement, operand), fate)));
             plan.decisions.push(decision);
         }
         plan
@@ -138,18 +141,18 @@ impl Plan {
 
     /// Whether 0 takes an operand's place.
     pub fn is_zeroed(&self, statement: usize, operand: usize) -> bool {
-        self.fate(statement, operand) != Fate::Kept
+        self.fate(statement.into(), operand) != Fate::Kept
     }
 
-    pub(crate) fn tag(&self, statement: usize) -> Tag {
+    pub(crate) fn tag(&self, statement: StmtId) -> Tag {
         self.decisions[statement].tag
     }
 
-    pub(crate) fn fate(&self, statement: usize, operand: usize) -> Fate {
+    pub(crate) fn fate(&self, statement: StmtId, operand: usize) -> Fate {
         if self.tag(statement) != Tag::Zero {
             return Fate::Kept;
         }
-        let found = self.zeroed.binary_search_by_key(&(statement as u32, operand as u32), |&(place, _)| place);
+        let found = self.zeroed.binary_search_by_key(&(statement, operand), |&(place, _)| place);
         found.map_or(Fate::Kept, |at| self.zeroed[at].1)
     }
 

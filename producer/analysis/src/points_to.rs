@@ -2,14 +2,16 @@
 
 use crate::TooCostly;
 use crate::domain::{Domain, ExtentId, Lane, SetId, Value};
-use crate::graph::{Graph, Interface, Node, NodeId, Way};
+use crate::graph::{Graph, Interface, Node, Way};
+use crate::ids::{CellId, Ids, NodeId, OperandId, ProcId, StmtId};
 use crate::outline::Outline;
 use crate::proof::Verdict;
 use crate::solution::{ALLOCATED, REACHED, STORED, Solution, lanes};
 use crate::solve;
 use crate::tracking::Tracking;
 use crate::worklist::Worklist;
-use pcc_ir::{Access, Heap, Op, Var};
+use index_vec::{IndexVec, index_vec};
+use pcc_ir::{Access, Heap, Op};
 
 const LARGE_SET: usize = 4;
 
@@ -30,10 +32,10 @@ pub fn solve(
         tracking: &tracking,
         may_fold,
         worklist: Worklist::new(&graph),
-        values: vec![Value::NOTHING; graph.nodes.len()],
-        operands: vec![Value::NOTHING; outline.operand_count()],
-        extents: vec![ExtentId::EMPTY; outline.operand_count()],
-        readers: vec![Vec::new(); domain.sites.cell_count()],
+        values: index_vec![Value::NOTHING; graph.nodes.len()],
+        operands: index_vec![Value::NOTHING; outline.operand_count()],
+        extents: index_vec![ExtentId::EMPTY; outline.operand_count()],
+        readers: index_vec![Vec::new(); domain.sites.cell_count()],
         postponed: Vec::new(),
         stuck_guards: Vec::new(),
         work: 0,
@@ -50,17 +52,17 @@ struct Solver<'a> {
     domain: &'a mut Domain,
     graph: &'a Graph,
     tracking: &'a Tracking,
-    may_fold: &'a dyn Fn(usize) -> bool,
-    verdicts: &'a [Verdict],
+    may_fold: &'a dyn Fn(StmtId) -> bool,
+    verdicts: &'a IndexVec<StmtId, Verdict>,
     worklist: Worklist<'a>,
-    values: Vec<Value>,
-    operands: Vec<Value>,
-    extents: Vec<ExtentId>,
-    readers: Vec<Vec<NodeId>>,
+    values: IndexVec<NodeId, Value>,
+    operands: IndexVec<OperandId, Value>,
+    extents: IndexVec<OperandId, ExtentId>,
+    readers: IndexVec<CellId, Vec<NodeId>>,
     /// Additions to large sets. They wait until all else is done, so that many cost one union and one round of visits.
     postponed: Vec<(NodeId, SetId)>,
     /// Guards that had no value when they were reached.
-    stuck_guards: Vec<usize>,
+    stuck_guards: Vec<StmtId>,
     work: usize,
 }
 
@@ -70,15 +72,15 @@ impl Solver<'_> {
         self.set(NodeId::UNKNOWN, Value::UNKNOWN);
         self.set(NodeId::ZERO, zero);
         self.set(NodeId::ANY, Value::ANY);
-        (0..program.globals.len() as u32).for_each(|global| self.store_if_fixed(global, zero));
+        Ids::first(program.globals.len()).for_each(|global| self.store_if_fixed(global, zero));
         for &input in &program.inputs {
-            if let Var::Global(global) = input {
+            if let Some(global) = CellId::of(input) {
                 self.store_if_fixed(global, Value::ANY);
             }
         }
         self.gather(self.graph.interfaces[self.outline.main()].called, REACHED);
         // The checker takes a recursive procedure to return, since it meets calls before it has seen the body.
-        for procedure in (0..self.outline.main()).filter(|&procedure| self.outline.is_recursive(procedure)) {
+        for procedure in self.outline.procedures().filter(|&procedure| self.outline.is_recursive(procedure)) {
             self.gather(self.graph.interfaces[procedure].returns, REACHED);
         }
     }
@@ -111,7 +113,7 @@ impl Solver<'_> {
         self.values[point].may_be_nil
     }
 
-    fn is_reached(&self, statement: usize) -> bool {
+    fn is_reached(&self, statement: StmtId) -> bool {
         self.reaches(self.graph.points[statement].reach)
     }
 
@@ -122,10 +124,10 @@ impl Solver<'_> {
     fn set(&mut self, node: NodeId, value: Value) {
         if std::mem::replace(&mut self.values[node], value) != value {
             self.worklist.push_users(node);
-            self.work += self.graph.users[node.index()].len();
+            self.work += self.graph.users[node].len();
             if let Node::Cell(cell) = self.graph.nodes[node] {
-                self.readers[cell as usize].iter().for_each(|&reader| self.worklist.push(reader));
-                self.work += self.readers[cell as usize].len();
+                self.readers[cell].iter().for_each(|&reader| self.worklist.push(reader));
+                self.work += self.readers[cell].len();
             }
         }
     }
@@ -161,66 +163,66 @@ impl Solver<'_> {
         Ok(())
     }
 
-    fn store_if_fixed(&mut self, cell: u32, value: Value) {
+    fn store_if_fixed(&mut self, cell: CellId, value: Value) {
         if !self.tracking.is_tracked(cell) {
             self.gather(NodeId::of_cell(cell), value);
         }
     }
 
     /// Records in the summary of a statement's group what it does to a cell.
-    fn summarize(&mut self, statement: usize, cell: u32, effect: Value) {
+    fn summarize(&mut self, statement: StmtId, cell: CellId, effect: Value) {
         if self.tracking.is_shared(cell) {
-            self.gather(self.tracking.entry(self.graph, self.outline.group(statement), cell).plus(1), effect);
+            self.gather(self.tracking.entry(self.graph, self.outline.group(statement), cell) + 1, effect);
         }
     }
 
     fn visit(&mut self, node: NodeId) {
         let value = match self.graph.nodes[node] {
-            Node::Statement(statement) if self.is_reached(statement as usize) => self.statement(statement as usize),
+            Node::Statement(statement) if self.is_reached(statement) => self.statement(statement),
             Node::Join([a, b]) => self.domain.join(self.arriving(a), self.arriving(b)),
             Node::Head { entry, back, .. } if self.reaches(back.reach) => {
                 let both = self.domain.join(self.values[entry], self.values[back.value]);
                 return self.gather(node, both);
             }
             Node::Head { entry: before, .. } | Node::Settled { before, .. } => self.values[before],
-            Node::Global { statement, value } => return self.assign_global(node, statement as usize, value),
-            Node::Update { write, cell, before } => self.update(write as usize, cell, self.values[before]),
-            Node::AfterCall(statement) if self.completes(statement as usize) => REACHED,
-            Node::CallResult(statement) if self.completes(statement as usize) => {
-                self.values[self.interface_called_by(statement as usize).result]
+            Node::Global { statement, value } => return self.assign_global(node, statement, value),
+            Node::Update { write, cell, before } => self.update(write, cell, self.values[before]),
+            Node::AfterCall(statement) if self.completes(statement) => REACHED,
+            Node::CallResult(statement) if self.completes(statement) => {
+                self.values[self.interface_called_by(statement).result]
             }
-            Node::AcrossCall { statement, cell, before, entry } if self.is_reached(statement as usize) => {
-                let effect = self.values[entry.plus(1)];
+            Node::AcrossCall { statement, cell, before, entry } if self.is_reached(statement) => {
+                let effect = self.values[entry + 1];
                 self.gather(NodeId::of_cell(cell), self.values[before]);
-                self.summarize(statement as usize, cell, effect);
+                self.summarize(statement, cell, effect);
                 self.values[if effect == Value::NOTHING { before } else { NodeId::of_cell(cell) }]
             }
             Node::Entry(cell) => self.values[NodeId::of_cell(cell)],
             Node::Leave { cell, way, .. } => return self.gather(NodeId::of_cell(cell), self.arriving(way)),
             Node::FallsOff { procedure, reach } if self.reaches(reach) => {
-                return self.give_back(procedure as usize, Value::int(0));
+                return self.give_back(procedure, Value::int(0));
             }
             _ => return,
         };
         self.set(node, value);
     }
 
-    fn interface_called_by(&self, call: usize) -> Interface {
+    fn interface_called_by(&self, call: StmtId) -> Interface {
         self.graph.interfaces[self.outline.callee(call).expect("the statement is a call")]
     }
 
     /// Whether a statement gets as far as assigning its target.
-    fn completes(&self, statement: usize) -> bool {
-        let returns = |callee: usize| self.reaches(self.graph.interfaces[callee].returns);
+    fn completes(&self, statement: StmtId) -> bool {
+        let returns = |callee: ProcId| self.reaches(self.graph.interfaces[callee].returns);
         self.is_reached(statement) && self.outline.callee(statement).is_none_or(returns)
     }
 
-    fn give_back(&mut self, procedure: usize, result: Value) {
+    fn give_back(&mut self, procedure: ProcId, result: Value) {
         self.gather(self.graph.interfaces[procedure].result, result);
         self.gather(self.graph.interfaces[procedure].returns, REACHED);
     }
 
-    fn assign_global(&mut self, node: NodeId, statement: usize, value: NodeId) {
+    fn assign_global(&mut self, node: NodeId, statement: StmtId, value: NodeId) {
         if let Some(cell) = self.outline.global_target(statement)
             && self.completes(statement)
         {
@@ -230,7 +232,7 @@ impl Solver<'_> {
         }
     }
 
-    fn update(&mut self, write: usize, cell: u32, before: Value) -> Value {
+    fn update(&mut self, write: OperandId, cell: CellId, before: Value) -> Value {
         let (statement, extent) = (self.outline.owner(write), &self.domain.extents[self.extents[write]]);
         if !extent.contains(cell) {
             return before;
@@ -246,7 +248,7 @@ impl Solver<'_> {
         }
     }
 
-    fn written(&self, statement: usize, write: usize) -> Value {
+    fn written(&self, statement: StmtId, write: OperandId) -> Value {
         let (program, is_words) = (self.outline.program, self.domain.extents[self.extents[write]].is_words);
         self.domain.stored(match self.outline.op(statement) {
             Op::Cons { .. } => self.operands[write],
@@ -272,7 +274,7 @@ impl Solver<'_> {
     }
 
     /// Gives what the statement assigns.
-    fn statement(&mut self, statement: usize) -> Value {
+    fn statement(&mut self, statement: StmtId) -> Value {
         let first = self.outline.first_operand(statement);
         for operand in self.outline.operands(statement) {
             let variables = self.graph.uses(self.outline, operand).iter().map(|&used| self.values[used]);
@@ -309,10 +311,10 @@ impl Solver<'_> {
             Op::If | Op::While | Op::Assert => self.guard(statement, self.operands[first]),
             Op::Return => self.give_back(self.outline.procedure(statement), self.operands[first]),
             Op::Call { procedure, .. } => {
-                let interface = self.graph.interfaces[procedure as usize];
+                let interface = self.graph.interfaces[ProcId::from_raw(procedure)];
                 self.gather(interface.called, REACHED);
                 for (index, operand) in self.outline.operands(statement).enumerate() {
-                    self.gather(interface.first_parameter.plus(index), self.operands[operand]);
+                    self.gather(interface.first_parameter + index, self.operands[operand]);
                 }
             }
             _ => {}
@@ -320,7 +322,7 @@ impl Solver<'_> {
         self.domain.stored(assigned)
     }
 
-    fn guard(&mut self, statement: usize, guard: Value) {
+    fn guard(&mut self, statement: StmtId, guard: Value) {
         let proved = self.verdicts[statement].guard;
         let may_be = |truth: bool| guard.may_be(truth) && proved != Some(!truth);
         for truth in [true, false] {
@@ -339,13 +341,13 @@ impl Solver<'_> {
         }
     }
 
-    fn allocate(&mut self, statement: usize) -> SetId {
+    fn allocate(&mut self, statement: StmtId) -> SetId {
         let (site, node) = (self.domain.sites.of_statement(statement), self.graph.points[statement].node);
         let mut pointer = self.domain.start_of(site);
-        if self.outline.is_paper() {
+        if self.outline.mode.reuses_blocks {
             let first_cell = self.domain.sites.list[site].first_cell;
             if self.extents[self.outline.first_operand(statement)] == ExtentId::EMPTY {
-                self.readers[first_cell as usize].push(node);
+                self.readers[first_cell].push(node);
             }
             if self.values[self.graph.source(statement, first_cell)].is_any() {
                 let rest = self.domain.start_of(site + 1);
@@ -357,7 +359,7 @@ impl Solver<'_> {
         pointer
     }
 
-    fn write(&mut self, write: usize, pointer: SetId, offset: i32, width: Option<u32>) {
+    fn write(&mut self, write: OperandId, pointer: SetId, offset: i32, width: Option<u32>) {
         let (statement, extent) = (self.outline.owner(write), self.domain.extent(pointer, offset, width));
         self.extents[write] = extent;
         let written = self.written(statement, write);
@@ -372,18 +374,18 @@ impl Solver<'_> {
     }
 
     /// Records the cells that a statement reads through an operand, so that it is visited again when one changes.
-    fn watch(&mut self, statement: usize, operand: usize, extent: ExtentId) {
+    fn watch(&mut self, statement: StmtId, operand: OperandId, extent: ExtentId) {
         let known = std::mem::replace(&mut self.extents[operand], extent);
         if known != extent {
             let (known, cells) = (&self.domain.extents[known], &self.domain.extents[extent].cells);
             for &cell in cells.iter().filter(|&&cell| !known.contains(cell)) {
-                self.readers[cell as usize].push(self.graph.points[statement].node);
+                self.readers[cell].push(self.graph.points[statement].node);
             }
         }
     }
 
     /// What the cells of `extent` hold, as a statement reads them through `operand`.
-    fn read(&mut self, statement: usize, operand: usize, extent: ExtentId) -> Value {
+    fn read(&mut self, statement: StmtId, operand: OperandId, extent: ExtentId) -> Value {
         self.watch(statement, operand, extent);
         let mut value = Value::NOTHING;
         for at in 0..self.domain.extents[extent].cells.len() {
@@ -394,7 +396,7 @@ impl Solver<'_> {
         value
     }
 
-    fn load(&mut self, statement: usize, offset: i32, access: Access) -> Value {
+    fn load(&mut self, statement: StmtId, offset: i32, access: Access) -> Value {
         let operand = self.outline.first_operand(statement);
         let extent = self.domain.extent(self.operands[operand].set, offset, Some(access.width()));
         let read = self.read(statement, operand, extent);
@@ -407,7 +409,7 @@ impl Solver<'_> {
     }
 
     /// The firmware may read and write all that an operand reaches.
-    fn pass_out(&mut self, statement: usize) {
+    fn pass_out(&mut self, statement: StmtId) {
         for operand in self.outline.operands(statement) {
             let mut pointer = self.operands[operand].set;
             if let Op::GiveBack(_) = self.outline.op(statement) {
@@ -422,13 +424,13 @@ impl Solver<'_> {
         }
     }
 
-    fn copy(&mut self, statement: usize, first: usize) {
+    fn copy(&mut self, statement: StmtId, first: OperandId) {
         let width = self.operands[first + 2].as_width();
         let [to, from] = [first, first + 1].map(|operand| self.domain.extent(self.operands[operand].set, 0, width));
         let is_whole = self.domain.extents[to].is_words && self.domain.extents[from].is_words;
         self.extents[first] = to;
         self.watch(statement, first + 1, from);
-        for Lane { from, to } in lanes(self.domain, &self.operands[first..]) {
+        for Lane { from, to } in lanes(self.domain, &self.operands[first..].raw) {
             let mut value = Value::NOTHING;
             from.iter().for_each(|&cell| value = self.domain.join(value, self.values[NodeId::of_cell(cell)]));
             if !is_whole {

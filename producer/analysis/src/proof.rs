@@ -1,6 +1,8 @@
 //! What the ranges prove of each statement. A plan may count on it only in a program that keeps its aborts.
 
+use crate::ids::StmtId;
 use crate::outline::Outline;
+use index_vec::{IndexVec, index_vec};
 use std::rc::Rc;
 
 /// What is proved of one statement.
@@ -13,10 +15,10 @@ pub struct Verdict {
 }
 
 /// A verdict for each statement.
-pub type Verdicts = Rc<[Verdict]>;
+pub type Verdicts = Rc<IndexVec<StmtId, Verdict>>;
 
 pub fn nothing_proved(outline: &Outline<'_>) -> Verdicts {
-    vec![Verdict::default(); outline.len()].into()
+    index_vec![Verdict::default(); outline.len()].into()
 }
 
 /// The certificate of a program that keeps its aborts: the marks, then the ranges.

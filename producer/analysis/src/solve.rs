@@ -3,6 +3,7 @@
 use crate::TooCostly;
 use crate::domain::{Domain, Sites};
 use crate::graph::build;
+use crate::ids::StmtId;
 use crate::outline::Outline;
 use crate::points_to::solve;
 use crate::proof::Verdicts;
@@ -19,9 +20,6 @@ const SMALL_SET: usize = 16;
 /// are merged, and under the last all of them share the pool.
 pub const SET_SIZES: [usize; 3] = [Limit::Addresses.max(), SMALL_SET, 1];
 
-/// The paper's sites cannot be merged.
-const PAPER_SET_SIZES: [usize; 1] = [Limit::Addresses.max()];
-
 /// How often more sites may be merged under one bound.
 const MAX_RESTARTS: usize = 3;
 
@@ -29,7 +27,7 @@ pub struct Solver<'a> {
     pub outline: &'a Outline<'a>,
     pub layouts: Rc<Layouts>,
     pub verdicts: Verdicts,
-    pub may_fold: &'a dyn Fn(usize) -> bool,
+    pub may_fold: &'a dyn Fn(StmtId) -> bool,
 }
 
 impl Solver<'_> {
@@ -38,14 +36,14 @@ impl Solver<'_> {
         let mut domain = Domain::new(Sites::new(self.outline, self.layouts.clone()), 0);
         let mut tracking = Tracking::none(self.outline, &domain.sites);
         let mut graph = build(self.outline, &domain, &tracking, None)?;
-        for &size in if self.outline.is_paper() { &PAPER_SET_SIZES } else { set_sizes } {
+        for &size in if self.outline.mode.is_exhaustive { &SET_SIZES[..1] } else { set_sizes } {
             if size == 1 {
-                domain.sites.merge(&(0..domain.sites.list.len()).collect(), 0);
+                domain.sites.merge(&domain.sites.list.indices().collect(), 0);
             }
             for _ in 0..=MAX_RESTARTS {
                 domain = Domain::new(domain.sites, size);
                 // The checker pays for each member of each set that it meets, so large sets must be rare.
-                let is_strict = size > SMALL_SET && !self.outline.is_paper();
+                let is_strict = size > SMALL_SET && !self.outline.mode.is_exhaustive;
                 let max_work = if is_strict { (1 << 18) + 8 * self.outline.operand_count() } else { self.ample_work() };
                 let (solution, outcome) = solve(self, &mut domain, graph, tracking, max_work);
                 if outcome.is_ok() && domain.sets.overflowed.is_empty() {

@@ -1,5 +1,6 @@
 //! Finds the locals that may be read before they are assigned. Only those need a type from the start.
 
+use crate::ids::ProcId;
 use crate::outline::Outline;
 use pcc_ir::{Op, Var};
 
@@ -22,15 +23,15 @@ struct Walk {
 }
 
 /// Those of one procedure, in rising order.
-pub fn unassigned_reads(outline: &Outline<'_>, index: usize) -> Vec<u32> {
+pub fn unassigned_reads(outline: &Outline<'_>, index: ProcId) -> Vec<u32> {
     let program = outline.program;
-    let (procedure, is_main) = (&program.procedures[index], index == outline.main());
+    let (procedure, is_main) = (outline.definition(index), index == outline.main());
     let is_assigned = (0..procedure.locals.len() as u32).map(|local| local < procedure.parameters).collect();
     let mut walk = Walk { is_assigned, assigned: vec![], open: vec![], is_reachable: true, found: vec![] };
     if is_main {
         program.inputs.iter().for_each(|&input| walk.assign(input));
     }
-    for statement in outline.bodies[index].clone() {
+    for statement in outline.body(index) {
         outline.reads(statement).iter().for_each(|&var| walk.read(var));
         outline.op(statement).target().into_iter().for_each(|var| walk.assign(var));
         walk.follow(outline.op(statement));

@@ -1,6 +1,7 @@
 //! The nodes that must be evaluated again, taken in sweeps through the program.
 
-use crate::graph::{Graph, Node, NodeId};
+use crate::graph::{Graph, Node};
+use crate::ids::NodeId;
 
 pub struct Worklist<'a> {
     graph: &'a Graph,
@@ -27,7 +28,7 @@ impl<'a> Worklist<'a> {
     }
 
     pub fn push_users(&mut self, node: NodeId) {
-        self.graph.users[node.index()].iter().for_each(|&user| self.push(user));
+        self.graph.users[node].iter().for_each(|&user| self.push(user));
     }
 
     pub fn pop(&mut self) -> Option<NodeId> {

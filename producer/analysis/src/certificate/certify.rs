@@ -3,10 +3,12 @@
 use super::{Cell, Certificate, Integers, Offset, Pointee, Signature, Site, Status, Step, Tag, Type};
 use crate::domain::{Address, Shape, Sites, Value};
 use crate::facts::Facts;
-use crate::graph::{Node, NodeId};
+use crate::graph::Node;
+use crate::ids::{CellId, GroupId, Ids, NodeId, ProcId, SiteId, StmtId};
 use crate::plan::{Fate, Plan};
 use crate::staleness::{Mark, Staleness};
 use crate::tracking::Class;
+use index_vec::{IndexVec, index_vec};
 use pcc_ir::{Op, Var};
 use rustc_hash::FxHashMap;
 
@@ -17,8 +19,8 @@ pub fn certify(facts: Facts<'_>, plan: &Plan) -> Certificate {
         plan,
         staleness: Staleness::new(facts, plan),
         certificate: Certificate::default(),
-        site_numbers: vec![0; facts.domain.sites.list.len()],
-        cell_numbers: vec![0; facts.domain.sites.cell_count()],
+        site_numbers: index_vec![0; facts.domain.sites.list.len()],
+        cell_numbers: index_vec![0; facts.domain.sites.cell_count()],
         set_numbers: FxHashMap::default(),
         sites_allocated: 0,
         latest_target: 0,
@@ -31,7 +33,7 @@ pub fn certify(facts: Facts<'_>, plan: &Plan) -> Certificate {
     certifier.declare_cells(&cells);
     let statuses = certifier.statuses();
     certifier.declare_signatures(&statuses);
-    for (procedure, &status) in statuses.iter().enumerate().filter(|&(_, &status)| status != Status::Unreachable) {
+    for (procedure, &status) in statuses.iter_enumerated().filter(|&(_, &status)| status != Status::Unreachable) {
         certifier.procedure(procedure, status);
     }
     certifier.certificate
@@ -43,8 +45,8 @@ struct Certifier<'a> {
     staleness: Staleness,
     certificate: Certificate,
     /// The certificate leaves out the sites that are never reached.
-    site_numbers: Vec<u32>,
-    cell_numbers: Vec<u32>,
+    site_numbers: IndexVec<SiteId, u32>,
+    cell_numbers: IndexVec<CellId, u32>,
     set_numbers: FxHashMap<Vec<Address>, u32>,
     sites_allocated: u32,
     latest_target: u32,
@@ -52,34 +54,34 @@ struct Certifier<'a> {
 
 impl Certifier<'_> {
     /// Gives the cells that the certificate has.
-    fn declare_sites(&mut self) -> Vec<u32> {
+    fn declare_sites(&mut self) -> Vec<CellId> {
         let (sites, is_kept) = (&self.facts.domain.sites, self.facts.kept_sites(self.plan));
-        let mut cells: Vec<u32> = (0..sites.cells(Sites::POOL).end).collect();
-        let mut is_listed = vec![false; sites.list.len()];
+        let mut cells: Vec<CellId> = Ids::first(sites.cells(Sites::POOL).end.index()).collect();
+        let mut is_listed = index_vec![false; sites.list.len()];
         let used = self.facts.allocations().map(|statement| sites.of_statement(statement));
-        let mut order: Vec<usize> = (used.flat_map(|site| site..=site + usize::from(sites.is_paper)))
+        let mut order: Vec<SiteId> = (used.flat_map(|site| Ids::new(site, 1 + usize::from(sites.mode.reuses_blocks))))
             .filter(|&site| site != Sites::POOL && !std::mem::replace(&mut is_listed[site], true))
             .collect();
-        if sites.is_paper {
+        if sites.mode.reuses_blocks {
             order.sort_unstable();
         }
         for (number, index) in (1..).zip(order) {
             let site = sites.list[index];
             let (Shape::Tuple(shape) | Shape::Layout(shape)) = site.shape;
-            let marks = (!sites.is_paper).then_some((site.is_single, !is_kept[index]));
-            if !sites.is_paper || site.is_single {
+            let marks = (!sites.mode.reuses_blocks).then_some((site.is_single, !is_kept[index]));
+            if !sites.mode.reuses_blocks || site.is_single {
                 self.certificate.sites.push(Site { shape, marks });
             }
             self.site_numbers[index] = number;
             cells.extend(sites.cells(index));
         }
-        (0..).zip(&cells).for_each(|(number, &cell)| self.cell_numbers[cell as usize] = number);
+        (0..).zip(&cells).for_each(|(number, &cell)| self.cell_numbers[cell] = number);
         cells
     }
 
-    fn declare_cells(&mut self, cells: &[u32]) {
+    fn declare_cells(&mut self, cells: &[CellId]) {
         for &cell in cells {
-            let declared = match self.facts.solution.tracking.classes[cell as usize] {
+            let declared = match self.facts.solution.tracking.classes[cell] {
                 Class::Fixed => Cell::Fixed(self.type_of(NodeId::of_cell(cell))),
                 Class::Shared(_) => Cell::Shared(self.type_of(NodeId::of_cell(cell))),
                 Class::Private => Cell::Private,
@@ -88,34 +90,34 @@ impl Certifier<'_> {
         }
     }
 
-    fn statuses(&self) -> Vec<Status> {
+    fn statuses(&self) -> IndexVec<ProcId, Status> {
         let Facts { outline, solution, .. } = self.facts;
-        let mut stays = vec![false; outline.bodies.len()];
+        let mut stays = index_vec![false; outline.procedures().len()];
         let kept = solution.reached().filter(|&statement| !self.plan.tag(statement).removes());
         kept.filter_map(|statement| outline.callee(statement)).for_each(|callee| stays[callee] = true);
         stays[outline.main()] = true;
-        let status = |procedure: usize| match stays[procedure] {
+        let status = |procedure: ProcId| match stays[procedure] {
             _ if !solution.is_called(procedure) => Status::Unreachable,
             _ if outline.is_recursive(procedure) => Status::Recursive(self.effects(outline.group_of[procedure])),
             true => Status::Kept,
             false => Status::Removed,
         };
-        (0..outline.bodies.len()).map(status).collect()
+        outline.procedures().map(status).collect()
     }
 
     /// Masks count only the shared cells that the certificate has.
-    fn effects(&self, group: usize) -> [u64; 4] {
+    fn effects(&self, group: GroupId) -> [u64; 4] {
         let Facts { solution, graph, .. } = self.facts;
         let tracking = &solution.tracking;
-        let is_declared = |&cell: &u32| cell == 0 || self.cell_numbers[cell as usize] != 0;
-        let mut declared: Vec<u32> = tracking.shared.iter().copied().filter(is_declared).collect();
-        declared.sort_unstable_by_key(|&cell| self.cell_numbers[cell as usize]);
+        let is_declared = |&cell: &CellId| cell == 0 || self.cell_numbers[cell] != 0;
+        let mut declared: Vec<CellId> = tracking.shared.iter().copied().filter(is_declared).collect();
+        declared.sort_unstable_by_key(|&cell| self.cell_numbers[cell]);
         let mut masks = [0; 4];
         for (place, cell) in declared.into_iter().enumerate() {
             if tracking.touches[group] >> tracking.bit(cell) & 1 == 1 {
                 let entry = tracking.entry(graph, group, cell);
                 let is_read = self.staleness.reads[group] >> tracking.bit(cell) & 1 == 1;
-                let is_left_stale = self.staleness.marks[entry.plus(1)] == Mark::Stale;
+                let is_left_stale = self.staleness.marks[entry + 1] == Mark::Stale;
                 for (mask, holds) in masks.iter_mut().zip([true, is_read, solution.is_written(entry), is_left_stale]) {
                     *mask |= u64::from(holds) << place;
                 }
@@ -124,12 +126,12 @@ impl Certifier<'_> {
         masks
     }
 
-    fn declare_signatures(&mut self, statuses: &[Status]) {
+    fn declare_signatures(&mut self, statuses: &IndexVec<ProcId, Status>) {
         let Facts { outline, graph, .. } = self.facts;
-        for (procedure, &status) in statuses.iter().enumerate().take(outline.main()) {
+        for (procedure, &status) in statuses.iter_enumerated().take(outline.main().index()) {
             let interface = graph.interfaces[procedure];
-            let parameters = 0..outline.program.procedures[procedure].parameters as usize;
-            let nodes = parameters.map(|index| interface.first_parameter.plus(index)).chain([interface.result]);
+            let parameters = 0..outline.definition(procedure).parameters as usize;
+            let nodes = parameters.map(|index| interface.first_parameter + index).chain([interface.result]);
             let types = nodes.filter(|_| status != Status::Unreachable).map(|node| self.type_of(node)).collect();
             self.certificate.signatures.push(Signature { status, types });
         }
@@ -141,14 +143,14 @@ impl Certifier<'_> {
 
     fn location(&self, var: Var) -> u32 {
         match var {
-            Var::Global(cell) => self.cell_numbers[cell as usize],
+            Var::Global(global) => self.cell_numbers[CellId::from_raw(global)],
             Var::Local(index) => self.certificate.cells.len() as u32 + index,
         }
     }
 
-    fn procedure(&mut self, procedure: usize, status: Status) {
+    fn procedure(&mut self, procedure: ProcId, status: Status) {
         let Facts { outline, solution, .. } = self.facts;
-        let mut next = outline.program.procedures[procedure].parameters;
+        let mut next = outline.definition(procedure).parameters;
         for &local in &outline.zeroed_locals[procedure] {
             self.push(Step::Zeroed(local - next));
             next = local + 1;
@@ -157,7 +159,7 @@ impl Certifier<'_> {
         if let Some(&input) = outline.program.inputs.last().filter(|_| procedure == outline.main()) {
             self.latest_target = self.location(input);
         }
-        for statement in outline.bodies[procedure].clone().filter(|&statement| solution.is_reached(statement)) {
+        for statement in outline.body(procedure).filter(|&statement| solution.is_reached(statement)) {
             if !matches!(outline.op(statement), Op::Else | Op::End) {
                 let is_inside_removed = outline.parent(statement).map(|parent| self.plan.tag(parent).removes());
                 let default =
@@ -173,10 +175,10 @@ impl Certifier<'_> {
     }
 
     /// What follows a statement's rule.
-    fn choices(&mut self, statement: usize) {
+    fn choices(&mut self, statement: StmtId) {
         let Facts { outline, domain, solution, .. } = self.facts;
         let (op, decision) = (outline.op(statement), self.plan.decisions[statement]);
-        if outline.allocates(statement) && !outline.is_paper() {
+        if outline.allocates(statement) && !outline.mode.reuses_blocks {
             let site = self.site_numbers[domain.sites.of_statement(statement)];
             self.push(Step::Site((site <= self.sites_allocated).then_some(site)));
             self.sites_allocated = self.sites_allocated.max(site);
@@ -199,16 +201,16 @@ impl Certifier<'_> {
         }
     }
 
-    fn invariant(&mut self, statement: usize) {
+    fn invariant(&mut self, statement: StmtId) {
         let Facts { domain, solution, graph, .. } = self.facts;
         let mut entries = Vec::new();
-        for head in graph.heads(statement).map(NodeId::new) {
+        for head in graph.heads(statement) {
             let Node::Head { location, entry, .. } = graph.nodes[head] else { continue };
             let (before, after) = (solution.values[entry], solution.values[head]);
             let turns_stale = self.staleness.marks[head] != self.staleness.marks[entry];
             if before != Value::UNKNOWN && (before != after || turns_stale) {
-                let local = location.checked_sub(domain.sites.cell_count() as u32);
-                let location = self.location(local.map_or(Var::Global(location), Var::Local));
+                let local = location.raw().checked_sub(domain.sites.cell_count() as u32);
+                let location = self.location(local.map_or(Var::Global(location.raw()), Var::Local));
                 entries.push((location, self.added(before, after, turns_stale)));
             }
         }
@@ -258,9 +260,9 @@ impl Certifier<'_> {
             && (first_cell, shape) != (address.first_cell, address.shape)
         {
             let fields = sites.fields(layout);
-            let index = fields.partition_point(|field| first_cell + field.cells.end <= address.first_cell);
+            let index = fields.partition_point(|field| first_cell + field.cells.end as usize <= address.first_cell);
             arrays.push(index as u32);
-            first_cell += fields[index].cells.start;
+            first_cell += fields[index].cells.start as usize;
             shape = Shape::Layout(fields[index].inner.expect("a region inside a layout is one of its arrays"));
         }
         let (could_descend, has_one_offset) = match shape {

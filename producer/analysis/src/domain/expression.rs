@@ -1,6 +1,6 @@
 //! What an expression may give.
 
-use super::{Address, Domain, SetId, Value};
+use super::{Domain, SetId, Value};
 use pcc_ir::{Binary, Term, Unary};
 
 impl Domain {
@@ -67,15 +67,7 @@ impl Domain {
             return SetId::EMPTY;
         }
         let count = count.constant().and_then(|count| count.checked_mul(direction));
-        if !self.sites.is_paper {
-            return self.sets.map(set, |address| self.sites.moved(address, count, step));
-        }
-        // The paper's addresses never leave their block.
-        let inside = |&address: &Address| {
-            let cells = self.sites.locate(self.sites.moved(address, count, 1), Some(1)).cells;
-            cells.map(move |cell| Address { offset: Some((cell - address.first_cell) as i32), ..address })
-        };
-        self.sets.of(&mut self.sets.members(set).iter().flat_map(inside).collect())
+        (self.sites.mode.moved)(self, set, count, step)
     }
 }
 

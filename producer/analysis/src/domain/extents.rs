@@ -1,6 +1,7 @@
 //! The cells that an access may touch.
 
 use super::{Address, Domain, SetId, Shape, Sites};
+use crate::ids::{CellId, Ids};
 use rustc_hash::FxHashMap;
 use std::ops::{Index, Range};
 
@@ -13,7 +14,7 @@ impl ExtentId {
 
 pub struct Extent {
     /// In rising order.
-    pub cells: Box<[u32]>,
+    pub cells: Box<[CellId]>,
     /// It is one single cell, covered whole, so a store overwrites it.
     pub is_strong: bool,
     /// The heap is numbered, and it surely is whole words: 8 bytes each, at multiples of 8.
@@ -21,7 +22,7 @@ pub struct Extent {
 }
 
 impl Extent {
-    pub fn contains(&self, cell: u32) -> bool {
+    pub fn contains(&self, cell: CellId) -> bool {
         self.cells.binary_search(&cell).is_ok()
     }
 
@@ -54,15 +55,15 @@ impl Index<ExtentId> for Extents {
 
 /// Cells that a `@copy` reads, and those that take them in.
 pub struct Lane {
-    pub from: Vec<u32>,
-    pub to: Vec<u32>,
+    pub from: Vec<CellId>,
+    pub to: Vec<CellId>,
 }
 
 /// Where an access through one address lies.
 pub struct Located {
     /// Its start, in the innermost region that holds all of it.
     pub address: Address,
-    pub cells: Range<u32>,
+    pub cells: Ids<CellId>,
     pub covers_whole_cells: bool,
 }
 
@@ -76,10 +77,10 @@ impl Domain {
                 let start = self.sites.moved(address, Some(offset.into()), 1);
                 let located = self.sites.locate(start, width);
                 is_words &= self.sites.is_aligned(start);
-                is_exact &= located.covers_whole_cells || located.cells.is_empty();
+                is_exact &= located.covers_whole_cells || located.cells.len() == 0;
                 cells.extend(located.cells);
             }
-            let is_strong = is_exact && matches!(*cells, [cell] if self.sites.is_single[cell as usize]);
+            let is_strong = is_exact && matches!(*cells, [cell] if self.sites.is_single[cell]);
             self.sets.work += cells.len();
             cells.sort_unstable();
             cells.dedup();
@@ -92,7 +93,7 @@ impl Domain {
     pub fn lanes(&self, to: SetId, from: SetId, width: Option<u32>) -> Vec<Lane> {
         let (to, from) = (self.sets.members(to), self.sets.members(from));
         let Some(first) = from.first() else { return Vec::new() };
-        let ranges = |addresses: &[Address]| -> Vec<Range<u32>> {
+        let ranges = |addresses: &[Address]| -> Vec<Ids<CellId>> {
             addresses.iter().map(|&address| self.sites.locate(address, width).cells).collect()
         };
         let lie_alike = from.iter().chain(to).all(|other| (other.shape, other.offset) == (first.shape, first.offset));
@@ -100,8 +101,8 @@ impl Domain {
         if !lie_alike || first.offset.is_none() {
             return vec![Lane { from: from.into_iter().flatten().collect(), to: to.into_iter().flatten().collect() }];
         }
-        let nth = |ranges: &[Range<u32>], lane: u32| ranges.iter().map(|cells| cells.start + lane).collect();
-        (0..from[0].len() as u32).map(|lane| Lane { from: nth(&from, lane), to: nth(&to, lane) }).collect()
+        let nth = |ranges: &[Ids<CellId>], lane: usize| ranges.iter().map(|cells| cells.start + lane).collect();
+        (0..from[0].len()).map(|lane| Lane { from: nth(&from, lane), to: nth(&to, lane) }).collect()
     }
 }
 
@@ -133,7 +134,7 @@ impl Sites {
     pub fn locate(&self, address: Address, width: Option<u32>) -> Located {
         let within = |cells: Range<u32>, covers_whole_cells| Located {
             address,
-            cells: address.first_cell + cells.start..address.first_cell + cells.end,
+            cells: Ids::new(address.first_cell + cells.start as usize, cells.len()),
             covers_whole_cells,
         };
         let whole = 0..self.cells_in(address.shape);
@@ -155,7 +156,7 @@ impl Sites {
         match first.inner {
             Some(inner) if end <= first.bytes.end => {
                 let offset = Some(((start - first.bytes.start) % self.stride(inner)) as i32);
-                let first_cell = address.first_cell + first.cells.start;
+                let first_cell = address.first_cell + first.cells.start as usize;
                 self.locate(Address { first_cell, shape: Shape::Layout(inner), offset }, Some(width))
             }
             _ => within(first.cells.start..last.cells.end, first.bytes == (start..end)),

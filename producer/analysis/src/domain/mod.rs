@@ -14,6 +14,7 @@ pub use sets::{Address, SetId};
 pub use sites::{Shape, Sites};
 pub use value::{Integers, Value};
 
+use crate::ids::SiteId;
 use extents::Extents;
 use sets::Sets;
 
@@ -43,22 +44,26 @@ impl Domain {
     /// [`Domain::join`], for a value that feeds itself: it cannot grow for ever.
     pub fn widen(&mut self, old: Value, more: Value) -> Value {
         let joined = self.join(old, more);
-        if joined.set == old.set || self.sites.is_paper { joined } else { joined.with(self.sets.widened(joined.set)) }
+        if joined.set == old.set || self.sites.mode.is_exhaustive {
+            joined
+        } else {
+            joined.with(self.sets.widened(joined.set))
+        }
     }
 
-    /// What a variable or cell keeps of a value: the paper's types have no constants.
+    /// What a variable or cell keeps of a value.
     pub fn stored(&self, value: Value) -> Value {
-        if self.sites.is_paper { Value::ANY.with(value.set) } else { value }
+        (self.sites.mode.stored)(value)
     }
 
     /// The address of a new block of `site`.
-    pub fn start_of(&mut self, site: usize) -> SetId {
+    pub fn start_of(&mut self, site: SiteId) -> SetId {
         let site = self.sites.list[site];
         self.sets.of(&mut vec![Address { first_cell: site.first_cell, shape: site.shape, offset: Some(0) }])
     }
 
     /// The sites that a set's addresses lie in.
-    pub fn sites_of(&self, set: SetId) -> impl Iterator<Item = usize> {
+    pub fn sites_of(&self, set: SetId) -> impl Iterator<Item = SiteId> {
         self.sets.members(set).iter().map(|address| self.sites.owner(address.first_cell))
     }
 }

@@ -1,6 +1,7 @@
 //! Sets of abstract addresses. Each is stored once, so equal sets have equal names.
 
 use super::Shape;
+use crate::ids::CellId;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
@@ -10,7 +11,7 @@ const MAX_OFFSETS: usize = 8;
 /// A place in a region: a whole site, or an array inside its layout.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Address {
-    pub first_cell: u32,
+    pub first_cell: CellId,
     pub shape: Shape,
     /// `None` stands for, and sorts before, all others.
     pub offset: Option<i32>,

@@ -3,14 +3,15 @@
 use super::build::Builder;
 use super::holds::Pending;
 use super::scope::Mark;
-use super::{Node, NodeId, Way};
+use super::{Node, Way};
+use crate::ids::{CellId, Location, NodeId, ProcId, StmtId};
 use crate::lists::Lists;
 use pcc_ir::{Op, Var};
 
 /// The ways that have come to one place so far.
 struct Meeting<'a> {
     reach: NodeId,
-    changes: Vec<(u32, NodeId)>,
+    changes: Vec<(Location, NodeId)>,
     pending: Vec<Pending<'a>>,
 }
 
@@ -19,7 +20,7 @@ impl Meeting<'_> {
 }
 
 pub struct Construct<'a> {
-    statement: usize,
+    statement: StmtId,
     start: Mark,
     exit: Meeting<'a>,
     back: Meeting<'a>,
@@ -37,27 +38,25 @@ impl<'a> Builder<'a> {
         self.add(Node::Join(ways), &[earlier.value, earlier.reach, value, self.reach])
     }
 
-    /// For each statement of a procedure that is a loop, the locations that the loop may change.
-    pub(super) fn changed_in_loops(&mut self, procedure: usize) -> Lists<u32> {
+    /// For each loop of a procedure, counted from its first statement, the locations that the loop may change.
+    pub(super) fn changed_in_loops(&mut self, procedure: ProcId) -> Lists<StmtId, Location> {
         let (outline, mut pairs) = (self.outline, Vec::new());
-        let body = outline.bodies[procedure].clone();
+        let body = outline.body(procedure);
         let mut changed = Vec::new();
         for statement in body.clone() {
             changed.extend(outline.op(statement).target().and_then(|target| self.location(target)));
-            changed.extend(outline.writes(statement).flat_map(|write| self.tracked_cells(write)));
+            changed.extend(outline.writes(statement).flat_map(|write| self.tracked_cells(write)).map(Location::from));
             if let Some(callee) = outline.callee(statement) {
-                changed.extend(self.tracking.written_cells(outline.group_of[callee]));
+                changed.extend(self.tracking.written_cells(outline.group_of[callee]).map(Location::from));
             }
             for location in changed.drain(..) {
-                let previous = std::mem::replace(&mut self.last_change[location as usize], statement + 1);
+                let previous = std::mem::replace(&mut self.last_change[location], statement + 1);
                 // A local has no type before its first assignment, so no loop around that needs an invariant for it.
                 if previous <= body.start && self.scope.get(location) == NodeId::UNKNOWN {
                     continue;
                 }
                 let loops = std::iter::successors(outline.enclosing_loop(statement), |&at| outline.enclosing_loop(at));
-                pairs.extend(
-                    loops.take_while(|&head| head >= previous).map(|head| ((head - body.start) as u32, location)),
-                );
+                pairs.extend(loops.take_while(|&head| head >= previous).map(|head| (head - body.start, location)));
             }
             if pairs.len() > self.max_work {
                 break;
@@ -67,7 +66,7 @@ impl<'a> Builder<'a> {
         Lists::new(body.len(), &pairs)
     }
 
-    pub(super) fn head_of_loop(&mut self, statement: usize, changed: &[u32]) {
+    pub(super) fn head_of_loop(&mut self, statement: StmtId, changed: &[Location]) {
         self.settle(None);
         for &location in changed {
             let entry = self.scope.get(location);
@@ -81,7 +80,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Adds a guard's two ways, and gives them. One that an earlier, coarser solution rules out stays ruled out.
-    pub(super) fn ways_of_guard(&mut self, statement: usize) -> [NodeId; 2] {
+    pub(super) fn ways_of_guard(&mut self, statement: StmtId) -> [NodeId; 2] {
         [true, false].map(|truth| {
             let is_open = self.earlier.is_none_or(|earlier| earlier.takes(statement, truth));
             let edge = self.add(if is_open { Node::Gathered } else { Node::RuledOut }, &[]);
@@ -89,7 +88,7 @@ impl<'a> Builder<'a> {
         })
     }
 
-    pub(super) fn open(&mut self, statement: usize) {
+    pub(super) fn open(&mut self, statement: StmtId) {
         let (start, op) = (self.scope.mark(), self.outline.op(statement));
         self.open.push(Construct { statement, start, exit: Meeting::NONE, back: Meeting::NONE, second_branch: None });
         if op == Op::Block || self.reach == NodeId::NOTHING {
@@ -156,10 +155,10 @@ impl<'a> Builder<'a> {
     }
 
     /// Where a variable is in the scope, unless it is a fixed global.
-    pub(super) fn location(&self, var: Var) -> Option<u32> {
+    pub(super) fn location(&self, var: Var) -> Option<Location> {
         match var {
-            Var::Local(index) => Some(self.domain.sites.cell_count() as u32 + index),
-            Var::Global(cell) => self.tracking.is_tracked(cell).then_some(cell),
+            Var::Local(index) => Some(Location::new(self.domain.sites.cell_count()) + index as usize),
+            Var::Global(_) => CellId::of(var).filter(|&cell| self.tracking.is_tracked(cell)).map(Location::from),
         }
     }
 }

@@ -1,8 +1,10 @@
 //! Writes through a pointer that a later write or release through the same pointer may make dead.
 
 use super::build::Builder;
-use super::{Node, NodeId, Read, Way};
+use super::{Node, Read, Way};
+use crate::ids::{NodeId, OperandId, StmtId};
 use crate::outline::Outline;
+use index_vec::{IndexVec, index_vec};
 use pcc_ir::{Heap, Op, Term, Var};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -38,7 +40,7 @@ pub struct Path<'a> {
 
 impl<'a> Path<'a> {
     /// That of a statement's access. A `cons` has one for each field.
-    fn of(outline: &'a Outline<'_>, statement: usize, field: usize) -> Option<Self> {
+    fn of(outline: &'a Outline<'_>, statement: StmtId, field: usize) -> Option<Self> {
         let first = outline.first_operand(statement);
         let (start, width) = match outline.op(statement) {
             Op::Cons { to, .. } => {
@@ -76,7 +78,7 @@ impl<'a> Path<'a> {
 /// A write that is not yet overwritten, on some way to the current point.
 #[derive(Clone, Copy)]
 pub struct Pending<'a> {
-    write: u32,
+    write: OperandId,
     path: Path<'a>,
     node: NodeId,
 }
@@ -87,15 +89,15 @@ const fn clears(op: Op) -> bool {
 
 /// For each write, how many others may be pending if it is to be held too; 0 if it is not worth holding. Any choice
 /// would be sound. The writes that are followed, in the text, by something that clears their path come first.
-pub fn candidates(outline: &Outline<'_>) -> Vec<u8> {
-    let mut room = vec![0; outline.operand_count()];
-    let mut later: FxHashMap<Origin<'_>, (usize, SmallVec<[Path<'_>; 2]>)> = FxHashMap::default();
+pub fn candidates(outline: &Outline<'_>) -> IndexVec<OperandId, u8> {
+    let mut room = index_vec![0; outline.operand_count()];
+    let mut later: FxHashMap<Origin<'_>, (Option<StmtId>, SmallVec<[Path<'_>; 2]>)> = FxHashMap::default();
     // Paths seen before the latest barrier are out of date.
-    let (mut barrier, mut exit_follows) = (usize::MAX, false);
-    for statement in (0..outline.len()).rev().filter(|_| !outline.is_paper()) {
-        let (op, is_last) = (outline.op(statement), outline.bodies[outline.procedure(statement)].end == statement + 1);
+    let (mut barrier, mut exit_follows) = (None, false);
+    for statement in outline.statements().rev().filter(|_| outline.mode.overwrites) {
+        let (op, is_last) = (outline.op(statement), outline.body(outline.procedure(statement)).end == statement + 1);
         if op == Op::While || outline.moves_in_bulk(statement) || is_last {
-            (barrier, exit_follows) = (statement, false);
+            (barrier, exit_follows) = (Some(statement), false);
         }
         exit_follows = op == Op::Exit || (exit_follows && outline.callee(statement).is_none());
         for (field, write) in outline.writes(statement).enumerate() {
@@ -129,7 +131,7 @@ pub fn candidates(outline: &Outline<'_>) -> Vec<u8> {
 }
 
 impl<'a> Builder<'a> {
-    pub(super) fn clear_paths(&mut self, statement: usize) {
+    pub(super) fn clear_paths(&mut self, statement: StmtId) {
         if !self.pending.is_empty()
             && clears(self.outline.op(statement))
             && let Some(path) = Path::of(self.outline, statement, 0)
@@ -138,16 +140,18 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub(super) fn hold(&mut self, statement: usize, write: usize) {
-        if self.pending.len() >= self.graph.room_to_hold[write].into() {
+    pub(super) fn hold(&mut self, statement: StmtId, write: OperandId) {
+        if self.pending.len() >= usize::from(self.graph.room_to_hold[write]) {
             self.graph.room_to_hold[write] = 0;
-        } else if let Some(path) = Path::of(self.outline, statement, write - self.outline.first_operand(statement)) {
-            let node = self.add(Node::Held(write as u32), &[]);
-            self.pending.push(Pending { write: write as u32, path, node });
+        } else if let Some(path) =
+            Path::of(self.outline, statement, (write - self.outline.first_operand(statement)).index())
+        {
+            let node = self.add(Node::Held(write), &[]);
+            self.pending.push(Pending { write, path, node });
         }
     }
 
-    pub(super) fn read_pending(&mut self, load: usize) {
+    pub(super) fn read_pending(&mut self, load: StmtId) {
         let path = if self.pending.is_empty() { None } else { Path::of(self.outline, load, 0) };
         let in_reach = self.pending.iter().filter(|pending| path.is_none_or(|path| !path.is_apart_from(pending.path)));
         self.graph.reads.extend(in_reach.map(|pending| Read::Held { write: pending.write, node: pending.node }));
@@ -160,10 +164,10 @@ impl<'a> Builder<'a> {
             let Pending { write, node, .. } = self.pending.swap_remove(at);
             let held = Way { value: node, reach: self.reach };
             let settle = self.add(Node::Settle { write, held }, &[node]);
-            for cell in self.tracked_cells(write as usize) {
-                let before = self.scope.get(cell);
+            for cell in self.tracked_cells(write) {
+                let before = self.scope.get(cell.into());
                 let after = self.add(Node::Settled { write, cell, before, settle }, &[before, settle]);
-                self.scope.set(cell, after);
+                self.scope.set(cell.into(), after);
             }
         }
     }
@@ -174,10 +178,10 @@ impl<'a> Builder<'a> {
             if joined.iter().any(|other| other.write == pending.write) {
                 continue;
             }
-            if joined.len() < MAX_HELD.into() {
+            if joined.len() < usize::from(MAX_HELD) {
                 joined.push(Pending { node: NodeId::NOTHING, ..pending });
             } else {
-                self.graph.room_to_hold[pending.write as usize] = 0;
+                self.graph.room_to_hold[pending.write] = 0;
             }
         }
         for other in joined {

@@ -10,53 +10,25 @@ mod scope;
 
 pub use build::build;
 
+use crate::ids::{CellId, GroupId, Ids, Location, NodeId, OperandId, ProcId, StmtId};
 use crate::lists::Lists;
 use crate::outline::Outline;
-use std::ops::{Index, IndexMut, Range};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct NodeId(u32);
+use index_vec::IndexVec;
 
 impl NodeId {
     /// No value; also a point that is never reached.
-    pub const NOTHING: Self = Self(0);
-    pub const UNKNOWN: Self = Self(1);
-    pub const ZERO: Self = Self(2);
+    pub const NOTHING: Self = Self::from_raw_unchecked(0);
+    pub const UNKNOWN: Self = Self::from_raw_unchecked(1);
+    pub const ZERO: Self = Self::from_raw_unchecked(2);
     /// Any integer; also a point that is always reached.
-    pub const ANY: Self = Self(3);
+    pub const ANY: Self = Self::from_raw_unchecked(3);
     /// The addresses that a number may give.
-    pub const EXPOSED: Self = Self(4);
-    const FIRST_CELL: u32 = 5;
-
-    pub const fn new(index: usize) -> Self {
-        Self(index as u32)
-    }
+    pub const EXPOSED: Self = Self::from_raw_unchecked(4);
+    const FIRST_CELL: Self = Self::from_raw_unchecked(5);
 
     /// A cell's program-wide type.
-    pub const fn of_cell(cell: u32) -> Self {
-        Self(Self::FIRST_CELL + cell)
-    }
-
-    pub const fn index(self) -> usize {
-        self.0 as usize
-    }
-
-    pub const fn plus(self, count: usize) -> Self {
-        Self(self.0 + count as u32)
-    }
-}
-
-impl<T> Index<NodeId> for Vec<T> {
-    type Output = T;
-
-    fn index(&self, node: NodeId) -> &T {
-        &self[node.index()]
-    }
-}
-
-impl<T> IndexMut<NodeId> for Vec<T> {
-    fn index_mut(&mut self, node: NodeId) -> &mut T {
-        &mut self[node.index()]
+    pub fn of_cell(cell: CellId) -> Self {
+        Self::FIRST_CELL + cell.index()
     }
 }
 
@@ -75,64 +47,64 @@ pub enum Node {
     /// A way out of a guard that is known not to be taken.
     RuledOut,
     /// A cell's program-wide type.
-    Cell(u32),
+    Cell(CellId),
     /// Evaluates a statement's operands. Its value is what the statement assigns.
-    Statement(u32),
+    Statement(StmtId),
     Join([Way; 2]),
     /// A location at the head of a loop.
     Head {
-        location: u32,
+        location: Location,
         entry: NodeId,
         back: Way,
     },
     /// A global after a statement assigns `value` to it.
     Global {
-        statement: u32,
+        statement: StmtId,
         value: NodeId,
     },
     /// A tracked cell after a write that may touch it.
     Update {
-        write: u32,
-        cell: u32,
+        write: OperandId,
+        cell: CellId,
         before: NodeId,
     },
     /// The point after a call.
-    AfterCall(u32),
+    AfterCall(StmtId),
     /// What a call assigns.
-    CallResult(u32),
+    CallResult(StmtId),
     /// A shared cell after a call, with the callee's [`Node::Entry`] for it.
     AcrossCall {
-        statement: u32,
-        cell: u32,
+        statement: StmtId,
+        cell: CellId,
         before: NodeId,
         entry: NodeId,
     },
     /// A shared cell as a group of procedures finds it. The next node is its [`Node::Summary`].
-    Entry(u32),
+    Entry(CellId),
     /// What a group does to a shared cell: nothing, only allocate it (`nil`), or store to it (any).
     Summary,
     /// A shared cell on one way out of a procedure.
     Leave {
-        cell: u32,
+        cell: CellId,
         way: Way,
         summary: NodeId,
     },
     /// The end of a procedure's body.
     FallsOff {
-        procedure: u32,
+        procedure: ProcId,
         reach: NodeId,
     },
     /// The staleness that a write would hold against its path.
-    Held(u32),
+    Held(OperandId),
     /// That staleness, on its way to the cells.
     Settle {
-        write: u32,
+        write: OperandId,
         held: Way,
     },
     /// A tracked cell after a [`Node::Settle`].
     Settled {
-        write: u32,
-        cell: u32,
+        write: OperandId,
+        cell: CellId,
         before: NodeId,
         settle: NodeId,
     },
@@ -150,8 +122,8 @@ pub struct Interface {
 /// What a statement reads from the heap besides fixed cells.
 #[derive(Clone, Copy)]
 pub enum Read {
-    Tracked { cell: u32, node: NodeId },
-    Held { write: u32, node: NodeId },
+    Tracked { cell: CellId, node: NodeId },
+    Held { write: OperandId, node: NodeId },
 }
 
 #[derive(Clone, Copy)]
@@ -164,63 +136,64 @@ pub struct Point {
 }
 
 pub struct Graph {
-    pub nodes: Vec<Node>,
-    pub users: Lists<NodeId>,
-    pub points: Vec<Point>,
-    pub interfaces: Vec<Interface>,
+    pub nodes: IndexVec<NodeId, Node>,
+    pub users: Lists<NodeId, NodeId>,
+    pub points: IndexVec<StmtId, Point>,
+    pub interfaces: IndexVec<ProcId, Interface>,
     /// For each group, its first [`Node::Entry`].
-    pub entries: Vec<NodeId>,
+    pub entries: IndexVec<GroupId, NodeId>,
     /// Whether the main program reaches its end, and there each cell and each output.
     pub end: NodeId,
-    pub cells_at_end: Vec<NodeId>,
+    pub cells_at_end: IndexVec<CellId, NodeId>,
     pub outputs: Vec<NodeId>,
-    room_to_hold: Vec<u8>,
+    room_to_hold: IndexVec<OperandId, u8>,
     uses: Vec<NodeId>,
     reads: Vec<Read>,
 }
 
 impl Graph {
     /// The node of each occurrence of a variable in an operand.
-    pub fn uses(&self, outline: &Outline<'_>, operand: usize) -> &[NodeId] {
-        &self.uses[outline.occurrences(operand..operand + 1)]
+    pub fn uses(&self, outline: &Outline<'_>, operand: OperandId) -> &[NodeId] {
+        &self.uses[outline.occurrences(Ids::new(operand, 1))]
     }
 
     /// Whether a write's staleness can be held against its path.
-    pub fn can_hold(&self, write: usize) -> bool {
+    pub fn can_hold(&self, write: OperandId) -> bool {
         self.room_to_hold[write] > 0
     }
 
     /// Tracked cells come first, in rising order.
-    pub fn reads(&self, statement: usize) -> &[Read] {
+    pub fn reads(&self, statement: StmtId) -> &[Read] {
         &self.reads[self.points[statement].first_read as usize..self.points[statement + 1].first_read as usize]
     }
 
     /// The node that a statement reads for a cell.
-    pub fn source(&self, statement: usize, cell: u32) -> NodeId {
+    pub fn source(&self, statement: StmtId, cell: CellId) -> NodeId {
         let reads = self.reads(statement);
-        let order = |read: &Read| if let Read::Tracked { cell, .. } = *read { cell } else { u32::MAX };
-        match reads.binary_search_by_key(&cell, order).map(|at| reads[at]) {
+        let order = |read: &Read| if let Read::Tracked { cell, .. } = *read { cell.raw() } else { u32::MAX };
+        match reads.binary_search_by_key(&cell.raw(), order).map(|at| reads[at]) {
             Ok(Read::Tracked { node, .. }) => node,
             _ => NodeId::of_cell(cell),
         }
     }
 
     /// The point where a guard has come out as `truth`.
-    pub fn edge(&self, statement: usize, truth: bool) -> NodeId {
-        self.points[statement].node.plus(if truth { 1 } else { 2 })
+    pub fn edge(&self, statement: StmtId, truth: bool) -> NodeId {
+        self.points[statement].node + if truth { 1 } else { 2 }
     }
 
-    pub fn heads(&self, statement: usize) -> Range<usize> {
-        let guard = self.points[statement].node.index();
-        guard - self.nodes[..guard].iter().rev().take_while(|node| matches!(node, Node::Head { .. })).count()..guard
+    pub fn heads(&self, statement: StmtId) -> Ids<NodeId> {
+        let guard = self.points[statement].node;
+        let heads = self.nodes[..guard].iter().rev().take_while(|node| matches!(node, Node::Head { .. })).count();
+        Ids::new(guard - heads, heads)
     }
 
-    pub fn across_call(&self, statement: usize) -> impl Iterator<Item = NodeId> {
-        let after = (self.points[statement].node.index() + 1..self.nodes.len()).map(NodeId::new);
+    pub fn across_call(&self, statement: StmtId) -> impl Iterator<Item = NodeId> {
+        let after = Ids { start: self.points[statement].node + 1, end: self.nodes.next_idx() };
         after.take_while(|&node| matches!(self.nodes[node], Node::AcrossCall { .. }))
     }
 
-    pub fn ids(&self) -> impl Iterator<Item = NodeId> + use<> {
-        (0..self.nodes.len()).map(NodeId::new)
+    pub fn ids(&self) -> Ids<NodeId> {
+        Ids::first(self.nodes.len())
     }
 }

@@ -3,24 +3,20 @@
 use super::Liveness;
 use crate::Rule;
 use crate::facts::Facts;
+use crate::ids::StmtId;
 use crate::plan::{Decision, Fate, Plan};
-use pcc_format::certificate::Tag;
 use pcc_ir::Op;
 
 impl Liveness {
     pub(crate) fn plan(&self, facts: Facts<'_>) -> Plan {
-        Plan::from_decisions(facts, |statement, fates| {
-            if facts.outline.is_paper() {
-                self.by_the_papers_rules(facts, statement, fates)
-            } else if self.stays[statement] {
-                self.kept(facts, statement, fates)
-            } else {
-                self.removed(facts, statement)
-            }
-        })
+        Plan::from_decisions(facts, |statement, fates| (facts.outline.mode.decide)(self, facts, statement, fates))
     }
 
-    fn kept(&self, facts: Facts<'_>, statement: usize, fates: &mut Vec<Fate>) -> Decision {
+    pub(crate) fn decide(&self, facts: Facts<'_>, statement: StmtId, fates: &mut Vec<Fate>) -> Decision {
+        if self.stays[statement] { self.kept(facts, statement, fates) } else { self.removed(facts, statement) }
+    }
+
+    fn kept(&self, facts: Facts<'_>, statement: StmtId, fates: &mut Vec<Fate>) -> Decision {
         let op = facts.outline.op(statement);
         if let Op::Cons { .. } | Op::Call { .. } | Op::Return = op {
             fates.extend(facts.outline.operands(statement).map(|operand| match self.operands[operand] {
@@ -33,7 +29,7 @@ impl Liveness {
         Decision::staying(facts, statement, fates, drops_result)
     }
 
-    fn removed(&self, facts: Facts<'_>, statement: usize) -> Decision {
+    fn removed(&self, facts: Facts<'_>, statement: StmtId) -> Decision {
         let Facts { outline, solution, .. } = facts;
         let procedure = outline.procedure(statement);
         let is_held =
@@ -55,28 +51,5 @@ impl Liveness {
             _ => Rule::DeadAssignment,
         };
         Decision::going(facts, statement, is_held, facts.owes_check(statement), rule)
-    }
-
-    fn by_the_papers_rules(&self, facts: Facts<'_>, statement: usize, fates: &mut Vec<Fate>) -> Decision {
-        let either = |dead, live| match self.stays[statement] {
-            true => Decision::new(Tag::Keep, live),
-            false => Decision::new(Tag::Remove, dead),
-        };
-        let operands = facts.outline.operands(statement);
-        let rule = match facts.outline.op(statement) {
-            Op::Assign(_) => return either(Rule::Ass1, Rule::Ass2),
-            Op::Load { .. } => return either(Rule::Lok1, Rule::Lok2),
-            Op::Store { .. } => return either(Rule::Mut1, Rule::Mut2),
-            Op::Cons { .. } if operands.clone().any(|operand| self.operands[operand].is_wanted) => Rule::Con3,
-            Op::Cons { .. } if self.needs(facts.graph.points[statement].node) => Rule::Con2,
-            Op::Cons { .. } => {
-                fates.extend(operands.map(|_| Fate::Zeroed));
-                return Decision { rule: Rule::Con1, ..Decision::staying(facts, statement, fates, false) };
-            }
-            Op::If => Rule::If,
-            Op::While => Rule::While,
-            _ => Rule::Dis,
-        };
-        Decision::new(Tag::Keep, rule)
     }
 }

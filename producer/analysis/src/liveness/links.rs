@@ -3,34 +3,36 @@
 use super::{Level, Need};
 use crate::domain::Lane;
 use crate::facts::Facts;
-use crate::graph::{Node, NodeId};
+use crate::graph::Node;
+use crate::ids::{CellId, LaneId, NodeId, ProcId, SiteId, StmtId};
 use crate::lists::Lists;
+use index_vec::IndexVec;
 use pcc_ir::Op;
 
 pub struct Links {
     /// What is needed whatever else is.
     pub roots: Vec<Need>,
     /// What a node that others add to needs. For an entry node, these are the calls that it comes from.
-    pub of_node: Lists<Need>,
+    pub of_node: Lists<NodeId, Need>,
     /// The jumps that stay with a construct.
-    pub of_statement: Lists<Need>,
+    pub of_statement: Lists<StmtId, Need>,
     /// The releases that stay with any of a site's allocations.
-    pub of_site: Lists<Need>,
-    pub calls: Lists<u32>,
-    pub returns: Lists<u32>,
+    pub of_site: Lists<SiteId, Need>,
+    pub calls: Lists<ProcId, StmtId>,
+    pub returns: Lists<ProcId, StmtId>,
     /// Each lane of each `@copy`, with the cells that it reads.
-    pub lanes: Vec<(usize, Vec<u32>)>,
+    pub lanes: IndexVec<LaneId, (StmtId, Vec<CellId>)>,
 }
 
 #[derive(Default)]
 struct Pairs {
     roots: Vec<Need>,
-    of_node: Vec<(u32, Need)>,
-    of_statement: Vec<(u32, Need)>,
-    of_site: Vec<(u32, Need)>,
-    calls: Vec<(u32, u32)>,
-    returns: Vec<(u32, u32)>,
-    lanes: Vec<(usize, Vec<u32>)>,
+    of_node: Vec<(NodeId, Need)>,
+    of_statement: Vec<(StmtId, Need)>,
+    of_site: Vec<(SiteId, Need)>,
+    calls: Vec<(ProcId, StmtId)>,
+    returns: Vec<(ProcId, StmtId)>,
+    lanes: IndexVec<LaneId, (StmtId, Vec<CellId>)>,
 }
 
 impl Links {
@@ -39,8 +41,8 @@ impl Links {
         pairs.roots.extend(facts.shown_at_end().into_iter().map(|node| Need::Value(node, Level::Read)));
         facts.solution.reached().for_each(|statement| pairs.add_statement(facts, statement));
         facts.graph.ids().for_each(|node| pairs.add_node(facts, node));
-        let procedures = facts.outline.bodies.len();
-        pairs.roots.extend((0..procedures).filter(|&at| facts.outline.is_recursive(at)).map(|at| Need::Pin(at as u32)));
+        let procedures = facts.outline.procedures().len();
+        pairs.roots.extend(facts.outline.procedures().filter(|&at| facts.outline.is_recursive(at)).map(Need::Pin));
         Self {
             of_node: Lists::new(facts.graph.nodes.len(), &pairs.of_node),
             of_statement: Lists::new(facts.outline.len(), &pairs.of_statement),
@@ -55,25 +57,20 @@ impl Links {
 
 impl Pairs {
     fn link(&mut self, node: NodeId, need: Need) {
-        self.of_node.push((node.index() as u32, need));
+        self.of_node.push((node, need));
     }
 
-    fn add_statement(&mut self, facts: Facts<'_>, statement: usize) {
+    fn add_statement(&mut self, facts: Facts<'_>, statement: StmtId) {
         let Facts { outline, domain, solution, graph } = facts;
-        let (first, procedure, stays) =
-            (outline.first_operand(statement), outline.procedure(statement), statement as u32);
+        let (first, procedure) = (outline.first_operand(statement), outline.procedure(statement));
         for write in outline.writes(statement) {
             for cell in solution.fixed_cells(domain, write) {
-                self.link(NodeId::of_cell(cell), Need::WriteToFixed(write as u32));
-                self.roots.extend(facts.may_cut(write, NodeId::of_cell(cell)).then_some(Need::Effect(stays)));
+                self.link(NodeId::of_cell(cell), Need::WriteToFixed(write));
+                self.roots.extend(facts.may_cut(write, NodeId::of_cell(cell)).then_some(Need::Effect(statement)));
             }
         }
+        self.roots.extend((outline.mode.always_needs)(facts, statement));
         let is_root = match outline.op(statement) {
-            Op::If | Op::Cons { .. } | Op::Dispose { .. } if outline.is_paper() => true,
-            Op::Store { .. } if outline.is_paper() => {
-                self.roots.push(Need::Uses(first as u32));
-                false
-            }
             Op::While => solution.takes(statement, true) && !solution.verdicts[statement].is_bounded,
             Op::Store { volatile, .. } | Op::Fill { volatile } => volatile,
             Op::Print | Op::Putc | Op::PutError | Op::Getc(_) | Op::Assert | Op::Exit => true,
@@ -84,32 +81,30 @@ impl Pairs {
                 true
             }
             Op::Dispose { .. } | Op::Free => {
-                self.of_site.extend(facts.sites_of(first).map(|site| (site as u32, Need::Effect(stays))));
+                self.of_site.extend(facts.sites_of(first).map(|site| (site, Need::Effect(statement))));
                 facts.sites_of(first).any(|site| domain.sites.is_permanent(site))
             }
             Op::Break(_) | Op::Continue(_) => {
-                self.of_statement.push((outline.partner(statement) as u32, Need::Statement(stays)));
+                self.of_statement.push((outline.partner(statement), Need::Statement(statement)));
                 false
             }
             Op::Call { procedure: callee, .. } => {
-                self.calls.push((callee, stays));
+                let callee = ProcId::from_raw(callee);
+                self.calls.push((callee, statement));
                 for (index, operand) in outline.operands(statement).enumerate() {
-                    self.link(
-                        graph.interfaces[callee as usize].first_parameter.plus(index),
-                        Need::Wanted(operand as u32),
-                    );
+                    self.link(graph.interfaces[callee].first_parameter + index, Need::Wanted(operand));
                 }
                 false
             }
             Op::Return => {
-                self.returns.push((procedure as u32, stays));
-                self.link(graph.interfaces[procedure].result, Need::Wanted(first as u32));
+                self.returns.push((procedure, statement));
+                self.link(graph.interfaces[procedure].result, Need::Wanted(first));
                 false
             }
             Op::Copy => {
                 let is_whole = facts.extent(first).is_words && facts.extent(first + 1).is_words;
                 for Lane { from, to } in solution.lanes(domain, first) {
-                    let lane = Need::Lane(self.lanes.len() as u32);
+                    let lane = Need::Lane(self.lanes.next_idx());
                     to.iter().for_each(|&cell| self.link(NodeId::of_cell(cell), lane));
                     let moves_address = from.iter().any(|&cell| facts.may_hold_address(NodeId::of_cell(cell)));
                     self.roots.extend((outline.program.is_numbered && !is_whole && moves_address).then_some(lane));
@@ -120,35 +115,39 @@ impl Pairs {
             _ => false,
         };
         if is_root || facts.may_expose(statement) {
-            self.roots.push(Need::Effect(stays));
+            self.roots.push(Need::Effect(statement));
         } else if facts.owes_check(statement) {
-            self.roots.push(if facts.can_leave_check(statement) { Need::Check(stays) } else { Need::Effect(stays) });
+            self.roots.push(if facts.can_leave_check(statement) {
+                Need::Check(statement)
+            } else {
+                Need::Effect(statement)
+            });
         }
     }
 
     fn add_node(&mut self, facts: Facts<'_>, node: NodeId) {
         let Facts { outline, domain, solution, graph } = facts;
         match graph.nodes[node] {
-            Node::Global { statement, .. } if solution.completes(outline, statement as usize) => {
-                if let Some(cell) = facts.fixed_target(statement as usize) {
+            Node::Global { statement, .. } if solution.completes(outline, statement) => {
+                if let Some(cell) = facts.fixed_target(statement) {
                     self.link(cell, Need::Value(node, Level::Read));
-                    self.link(cell, Need::Pin(outline.procedure(statement as usize) as u32));
+                    self.link(cell, Need::Pin(outline.procedure(statement)));
                 }
             }
-            Node::Update { write, cell, before } if facts.extent(write as usize).contains(cell) => {
-                if facts.may_cut(write as usize, before) {
-                    self.roots.push(Need::Effect(outline.owner(write as usize) as u32));
-                }
+            Node::Update { write, cell, before }
+                if facts.extent(write).contains(cell) && facts.may_cut(write, before) =>
+            {
+                self.roots.push(Need::Effect(outline.owner(write)));
             }
             Node::Settle { write, held } if solution.reaches(held.reach) => {
-                for cell in solution.fixed_cells(domain, write as usize) {
+                for cell in solution.fixed_cells(domain, write) {
                     self.link(NodeId::of_cell(cell), Need::Value(held.value, Level::Read));
                 }
             }
             Node::Leave { way, summary, .. } if solution.reaches(way.reach) => {
                 self.link(summary, Need::Value(way.value, Level::Return));
             }
-            Node::AcrossCall { statement, entry, .. } if solution.is_reached(statement as usize) => {
+            Node::AcrossCall { statement, entry, .. } if solution.is_reached(statement) => {
                 self.link(entry, Need::AcrossCall(node));
             }
             _ => {}

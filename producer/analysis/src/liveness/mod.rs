@@ -1,14 +1,13 @@
 //! The backward analysis: what the outputs and effects need. It starts from nothing, so code that only feeds itself
 //! is never needed.
-//!
-//! On the paper's heap it follows the paper's rules instead: every `cons`, `dispose`, guard and address of a store
-//! is needed, and no store ends a cell's life.
 
 mod decide;
 mod links;
 
 use crate::facts::Facts;
-use crate::graph::{Node, NodeId, Way};
+use crate::graph::{Node, Way};
+use crate::ids::{Ids, LaneId, NodeId, OperandId, ProcId, SiteId, StmtId};
+use index_vec::{IndexVec, index_vec};
 use links::Links;
 use pcc_ir::Op;
 
@@ -22,20 +21,20 @@ pub enum Level {
 #[derive(Clone, Copy)]
 pub enum Need {
     Value(NodeId, Level),
-    Statement(u32),
+    Statement(StmtId),
     /// The statement stays, and so does every call that leads to it.
-    Effect(u32),
+    Effect(StmtId),
     /// The same, for its check alone.
-    Check(u32),
+    Check(StmtId),
     /// Every call of the procedure stays.
-    Pin(u32),
+    Pin(ProcId),
     /// The variables of an operand.
-    Uses(u32),
+    Uses(OperandId),
     /// What this operand passes on is needed: a write, an argument or a result.
-    Wanted(u32),
+    Wanted(OperandId),
     /// The same, by a fixed cell, which cannot be stale after just some calls.
-    WriteToFixed(u32),
-    Lane(u32),
+    WriteToFixed(OperandId),
+    Lane(LaneId),
     AcrossCall(NodeId),
 }
 
@@ -50,34 +49,43 @@ struct Operand {
 
 pub struct Liveness {
     /// The levels at which each node is needed.
-    levels: Vec<u8>,
-    operands: Vec<Operand>,
-    stays: Vec<bool>,
-    keeps_result: Vec<bool>,
-    procedure_stays: Vec<bool>,
-    is_pinned: Vec<bool>,
-    site_stays: Vec<bool>,
+    levels: IndexVec<NodeId, u8>,
+    operands: IndexVec<OperandId, Operand>,
+    stays: IndexVec<StmtId, bool>,
+    keeps_result: IndexVec<StmtId, bool>,
+    procedure_stays: IndexVec<ProcId, bool>,
+    is_pinned: IndexVec<ProcId, bool>,
+    site_stays: IndexVec<SiteId, bool>,
 }
 
 impl Liveness {
     pub fn new(facts: Facts<'_>) -> Self {
         let (links, outline) = (Links::new(facts), facts.outline);
         let live = Self {
-            levels: vec![0; facts.graph.nodes.len()],
-            operands: (0..outline.operand_count())
+            levels: index_vec![0; facts.graph.nodes.len()],
+            operands: Ids::first(outline.operand_count())
                 .map(|at| Operand { is_exposed: !facts.graph.can_hold(at), ..Operand::default() })
                 .collect(),
-            stays: vec![false; outline.len()],
-            keeps_result: vec![false; outline.len()],
-            procedure_stays: vec![false; outline.bodies.len()],
-            site_stays: vec![false; facts.domain.sites.list.len()],
-            is_pinned: vec![false; outline.bodies.len()],
+            stays: index_vec![false; outline.len()],
+            keeps_result: index_vec![false; outline.len()],
+            procedure_stays: index_vec![false; outline.procedures().len()],
+            site_stays: index_vec![false; facts.domain.sites.list.len()],
+            is_pinned: index_vec![false; outline.procedures().len()],
         };
         let mut search = Search { facts, links: &links, live, stack: links.roots.clone() };
         while let Some(need) = search.stack.pop() {
             search.meet(need);
         }
         search.live
+    }
+
+    pub fn stays(&self, statement: StmtId) -> bool {
+        self.stays[statement]
+    }
+
+    /// Whether what an operand passes on is needed.
+    pub fn wants(&self, operand: OperandId) -> bool {
+        self.operands[operand].is_wanted
     }
 
     pub fn needs(&self, node: NodeId) -> bool {
@@ -105,18 +113,18 @@ impl Search<'_> {
                 self.value(node, level);
             }
             Need::Value(..) => {}
-            Need::Statement(statement) => self.keep(statement as usize),
-            Need::Effect(statement) => self.keep_and_pin(statement as usize),
-            Need::Check(statement) => self.keep_check(statement as usize),
-            Need::Pin(procedure) => self.pin(procedure as usize),
-            Need::Uses(operand) => self.uses(operand as usize),
-            Need::Wanted(operand) => self.want(operand as usize),
+            Need::Statement(statement) => self.keep(statement),
+            Need::Effect(statement) => self.keep_and_pin(statement),
+            Need::Check(statement) => self.keep_check(statement),
+            Need::Pin(procedure) => self.pin(procedure),
+            Need::Uses(operand) => self.uses(operand),
+            Need::Wanted(operand) => self.want(operand),
             Need::WriteToFixed(write) => {
-                self.live.operands[write as usize].writes_fixed_cell = true;
-                self.want(write as usize);
+                self.live.operands[write].writes_fixed_cell = true;
+                self.want(write);
             }
             Need::Lane(lane) => {
-                let (statement, from) = &self.links.lanes[lane as usize];
+                let (statement, from) = &self.links.lanes[lane];
                 from.iter().for_each(|&cell| self.push(NodeId::of_cell(cell), Level::Read));
                 self.keep_and_pin(*statement);
             }
@@ -143,7 +151,7 @@ impl Search<'_> {
     fn value(&mut self, node: NodeId, level: Level) {
         let Facts { outline, graph, .. } = self.facts;
         match graph.nodes[node] {
-            Node::Statement(statement) => self.keep(statement as usize),
+            Node::Statement(statement) => self.keep(statement),
             Node::Join(ways) => ways.into_iter().for_each(|way| self.push_way(way, level)),
             Node::Head { entry, back, .. } => {
                 self.push(entry, level);
@@ -151,33 +159,33 @@ impl Search<'_> {
             }
             Node::Global { value, .. } => self.push(value, Level::Read),
             Node::Update { write, cell, before } => {
-                let is_touched = self.facts.extent(write as usize).contains(cell);
+                let is_touched = self.facts.extent(write).contains(cell);
                 if is_touched {
-                    self.want(write as usize);
+                    self.want(write);
                 }
-                if !is_touched || !self.facts.overwrites(write as usize) || outline.is_paper() {
+                if !is_touched || !self.facts.overwrites(write) || !outline.mode.overwrites {
                     self.push(before, level);
                 }
             }
             Node::CallResult(statement) => {
-                let callee = outline.callee(statement as usize).expect("the statement is a call");
-                self.live.keeps_result[statement as usize] = true;
+                let callee = outline.callee(statement).expect("the statement is a call");
+                self.live.keeps_result[statement] = true;
                 self.push(graph.interfaces[callee].result, Level::Read);
-                self.keep(statement as usize);
+                self.keep(statement);
             }
             Node::AcrossCall { .. } => self.across_call(node),
             Node::Held(write) => {
-                self.live.operands[write as usize].is_exposed = true;
-                self.pass_on(write as usize);
+                self.live.operands[write].is_exposed = true;
+                self.pass_on(write);
             }
             Node::Settle { held, .. } => self.push_way(held, Level::Read),
             Node::Settled { write, cell, before, settle } => {
                 self.push(before, level);
-                if self.facts.extent(write as usize).contains(cell) {
+                if self.facts.extent(write).contains(cell) {
                     self.push(settle, Level::Read);
                 }
             }
-            _ => self.stack.extend_from_slice(&self.links.of_node[node.index()]),
+            _ => self.stack.extend_from_slice(&self.links.of_node[node]),
         }
     }
 
@@ -185,16 +193,16 @@ impl Search<'_> {
     fn across_call(&mut self, node: NodeId) {
         let Facts { outline, solution, graph, .. } = self.facts;
         let Node::AcrossCall { statement, before, entry, .. } = graph.nodes[node] else { return };
-        if self.live.stays[statement as usize] && self.has(entry, Level::Read) {
+        if self.live.stays[statement] && self.has(entry, Level::Read) {
             self.push(before, Level::Read);
         }
-        let is_recursive = outline.callee(statement as usize).is_some_and(|callee| outline.is_recursive(callee));
+        let is_recursive = outline.callee(statement).is_some_and(|callee| outline.is_recursive(callee));
         for level in [Level::Read, Level::Return] {
             if !self.has(node, level) {
                 continue;
             }
             if solution.is_written(entry) {
-                self.push(entry.plus(1), Level::Read);
+                self.push(entry + 1, Level::Read);
             }
             if solution.is_stored(entry) {
                 self.stack.push(Need::Statement(statement));
@@ -205,13 +213,13 @@ impl Search<'_> {
         }
     }
 
-    fn want(&mut self, operand: usize) {
+    fn want(&mut self, operand: OperandId) {
         self.live.operands[operand].is_wanted = true;
         self.pass_on(operand);
     }
 
     /// A store stays for what it writes. Fields, arguments and results count only if their statement stays anyway.
-    fn pass_on(&mut self, operand: usize) {
+    fn pass_on(&mut self, operand: OperandId) {
         let Operand { is_wanted, is_exposed, writes_fixed_cell, .. } = self.live.operands[operand];
         let statement = self.facts.outline.owner(operand);
         match self.facts.outline.op(statement) {
@@ -223,36 +231,36 @@ impl Search<'_> {
         }
     }
 
-    fn uses(&mut self, operand: usize) {
+    fn uses(&mut self, operand: OperandId) {
         if raise(&mut self.live.operands[operand].is_used) {
             self.facts.graph.uses(self.facts.outline, operand).iter().for_each(|&used| self.push(used, Level::Read));
         }
     }
 
-    fn keep_and_pin(&mut self, statement: usize) {
+    fn keep_and_pin(&mut self, statement: StmtId) {
         self.keep(statement);
         self.pin(self.facts.outline.procedure(statement));
     }
 
-    fn keep_check(&mut self, statement: usize) {
+    fn keep_check(&mut self, statement: StmtId) {
         let outline = self.facts.outline;
-        self.stack.extend(outline.parent(statement).map(|parent| Need::Statement(parent as u32)));
+        self.stack.extend(outline.parent(statement).map(Need::Statement));
         outline.checked_operands(statement).for_each(|operand| self.uses(operand));
         self.pin(outline.procedure(statement));
     }
 
-    fn pin(&mut self, procedure: usize) {
+    fn pin(&mut self, procedure: ProcId) {
         if raise(&mut self.live.is_pinned[procedure]) {
             self.stack.extend(self.links.calls[procedure].iter().map(|&call| Need::Effect(call)));
         }
     }
 
-    fn keep(&mut self, statement: usize) {
+    fn keep(&mut self, statement: StmtId) {
         if !raise(&mut self.live.stays[statement]) {
             return;
         }
         let Facts { outline, domain, solution, graph } = self.facts;
-        self.stack.extend(outline.parent(statement).map(|parent| Need::Statement(parent as u32)));
+        self.stack.extend(outline.parent(statement).map(Need::Statement));
         self.stack.extend_from_slice(&self.links.of_statement[statement]);
         match outline.op(statement) {
             Op::Cons { .. } | Op::Return | Op::Call { .. } => {
