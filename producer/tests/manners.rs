@@ -12,7 +12,7 @@ fn every_command_has_examples_and_is_in_the_manual_and_the_completions() {
     let scratch = Scratch::with(&[]);
     let [manual, completions] =
         ["--man", "--completions bash"].map(|flag| scratch.run(&format!("pcc-produce {flag}")).exits(0).stdout);
-    for command in ["pin", "run", "forge", "explain"] {
+    for command in ["pin", "pack", "run", "forge", "explain"] {
         let help = scratch.run(&format!("pcc-produce {command} --help")).exits(0).stdout;
         assert!(help.contains(&format!("Examples:\n  pcc-produce {command} ")), "{help}");
         assert!(manual.contains(&format!("pcc-produce {command}")) && completions.contains(command));
@@ -35,8 +35,9 @@ fn a_dash_is_a_standard_stream() {
 }
 
 #[test]
-fn quiet_prints_only_failures() {
-    let scratch = Scratch::with(&[("a.wp", "[0] := 1; print(1)"), ("bad.wp", "print(")]);
+fn quiet_prints_only_failures_and_corrections() {
+    let scratch = Scratch::with(&[("a.wp", "x := 1; print(1)"), ("b.wp", "[0] := 1; print(1)"), ("bad.wp", "print(")]);
+    assert_eq!(scratch.run("pcc-produce b.wp --quiet").exits(0).says("corrected: ").stdout, "");
     let ended = scratch.run("pcc-produce a.wp --quiet").exits(0);
     assert_eq!(ended.stdout + &ended.stderr, "");
     scratch.run("pcc-produce bad.wp --quiet").exits(1).says("expected an expression");

@@ -6,6 +6,8 @@
 #![cfg(unix)]
 
 mod common;
+#[path = "common/tools.rs"]
+mod tools;
 
 use common::{Scratch, executable, repository};
 use std::process::Command;
@@ -22,6 +24,13 @@ fn the_readme_works() {
 #[test]
 fn the_page_on_commands_works() {
     check_page("docs/commands.md");
+}
+
+#[test]
+fn the_page_on_updates_works() {
+    if tools::has("ssh-keygen") {
+        check_page("docs/updates.md");
+    }
 }
 
 fn check_page(page: &str) {

@@ -1,5 +1,5 @@
 use crate::{MODULES, key, load, pack, sign};
-use pcc_update::{Container, Policy, Refusal, limits};
+use pcc_update::{Container, Policy, Refusal, Signature, limits};
 
 /// All that a device goes on to rely on.
 fn verified(file: &[u8]) -> Option<(Vec<u8>, usize)> {
@@ -65,6 +65,6 @@ fn the_limits_hold_when_packing_and_when_reading() {
 fn packing_still_gives_the_released_bytes() {
     let golden = include_bytes!("../golden/motivating.pcu");
     let parts = Container::read(golden).unwrap();
-    let signatures: Vec<_> = parts.signatures().collect();
+    let signatures = [Signature::parse_file(include_bytes!("../golden/audited.pins.sig")).unwrap()];
     assert_eq!(Container::pack(parts.bundle(), parts.pin_file(), &signatures).unwrap(), golden);
 }

@@ -109,6 +109,7 @@ impl Args {
             let verdict = console.paint(&io::stdout(), Tone::Good, "accepted");
             let caveat = if expected.pin.is_none() { ", compared with no pin" } else { "" };
             console.write(format!("{verdict}: {}: {pin} (peak memory {peak} bytes{caveat})\n", printable(&file)));
+            expected.endorsement.iter().for_each(|it| _ = console.write(format!("  {}\n", printable(&it.describe()))));
         }
     }
 }
