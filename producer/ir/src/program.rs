@@ -80,12 +80,14 @@ pub struct Stmt {
     pub data: Box<[u8]>,
     /// The source statement that it comes from.
     pub span: Span,
+    /// The part of the source that its check is about, such as `slots[i]`. It is `span` unless a front end knows better.
+    pub focus: Span,
 }
 
 impl Stmt {
     /// Any statement but those that have bytes.
     pub fn new(op: Op, operands: impl Into<Box<[Expr]>>, span: Span) -> Self {
-        Self { op, operands: operands.into(), data: Box::default(), span }
+        Self { op, operands: operands.into(), data: Box::default(), span, focus: span }
     }
 
     /// Each variable that the operands read, from left to right.
