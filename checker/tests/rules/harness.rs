@@ -1,5 +1,6 @@
 //! Runs a case that is written as a program. A comment says what the plan does to the first statement on its line:
-//! `remove`, `hold` (remove, held against its path), `fold`, `zero N`, `hold N` or `drop` (a call's result).
+//! `remove`, `hold` (remove, held against its path), `check` (leave its check alone), `fold`, `zero N`,
+//! `hold N` or `drop` (a call's result).
 //! `refused CODE` marks where the checker must refuse; alone on a line, that is a marker or the end of a procedure.
 
 use pcc_analysis::certificate::{Cell, Certificate, Integers, Step, Tag, Type};
@@ -41,7 +42,8 @@ fn wish(row: &str) -> Wish {
     let (words, mut wish) = (words(row), Wish::default());
     for (at, &word) in words.iter().enumerate() {
         let operand = words.get(at + 1).and_then(|next| next.parse::<u8>().ok());
-        wish.remove |= word == "remove" || (word == "hold" && operand.is_none());
+        wish.remove |= word == "remove" || (word == "hold" && operand.is_none() && !words.contains(&"check"));
+        wish.leave_check |= word == "check";
         wish.hold |= word == "hold";
         wish.fold |= word == "fold";
         wish.drop_result |= word == "drop";
@@ -126,7 +128,9 @@ impl Case {
         let Some((line, row, code)) = self.text.lines().enumerate().find_map(refusal) else {
             let optimized = verdict.unwrap_or_else(|refusal| panic!("{refusal}\n{}", self.text));
             if self.wishes.iter().any(|&wish| wish != Wish::default()) {
-                assert_eq!(optimized, plan.apply(&self.program).encode());
+                let write =
+                    |index, stmt: &_, out: &mut _| plan.rewrite(index, stmt).iter().for_each(|it| it.encode(out));
+                assert_eq!(optimized, self.program.encode_with(write));
             }
             return;
         };

@@ -7,6 +7,8 @@ mod expressions;
 mod harness;
 mod layouts;
 mod memory;
+mod modules;
+mod numbers;
 mod paths;
 mod procedures;
 mod refusals;

@@ -37,7 +37,7 @@ pub fn forge(program: &Program, removed: &[usize]) -> Result<Optimization, Refus
     let mut wishes = vec![Wish { hold: true, ..Wish::default() }; program.stmts().count()];
     removed.iter().for_each(|&statement| wishes[statement].remove = true);
     let (plan, certificate) = certify_wishes(program, &wishes, SET_SIZES[0], |_| true)?;
-    Source::new(program)?.bundle(plan, &certificate.to_bytes(), &[])
+    Source::new(program)?.bundle(plan, &certificate.to_bytes())
 }
 
 /// The plan for one wish per statement, and its certificate, with at most `set_size` addresses in a set and the

@@ -52,7 +52,7 @@ pub fn optimize_within(program: &Program, set_size: usize) -> Result<Optimizatio
         }
     }
     notices.push("the program is left as it is".into());
-    let unchanged = Optimization { notices, ..source.bundle(Plan::keep_all(outline.len()), &[], &[])? };
+    let unchanged = Optimization { notices, ..source.bundle(Plan::keep_all(outline.len()), &[])? };
     verify(&unchanged.bundle, &source.pin).map(|_| unchanged)
 }
 
@@ -101,5 +101,5 @@ fn attempt(
         notices.push(format!("{merged} allocations are not all told apart, because too many meet in one pointer"));
     }
     let (faults, wipes, certificate) = (faults(sharpest), wipes(facts, &plan), certify(facts, &plan).to_bytes());
-    Ok(Optimization { faults, wipes, notices, ..source.bundle(plan, &certificate, &[]).map_err(|_| TooCostly)? })
+    Ok(Optimization { faults, wipes, notices, ..source.bundle(plan, &certificate).map_err(|_| TooCostly)? })
 }

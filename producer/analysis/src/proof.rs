@@ -20,11 +20,3 @@ pub type Verdicts = Rc<IndexVec<StmtId, Verdict>>;
 pub fn nothing_proved(outline: &Outline<'_>) -> Verdicts {
     index_vec![Verdict::default(); outline.len()].into()
 }
-
-/// The certificate of a program that keeps its aborts: the marks, then the ranges.
-pub fn join_layers(marks: &[u8], ranges: &[u8]) -> Vec<u8> {
-    let mut certificate = Vec::new();
-    pcc_format::bytes::write_section(&mut certificate, marks);
-    certificate.extend_from_slice(ranges);
-    certificate
-}

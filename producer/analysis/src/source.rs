@@ -1,6 +1,5 @@
 //! A program with its encoding, and the bundles made from it.
 
-use crate::proof::join_layers;
 use crate::{Action, Optimization, Plan};
 use pcc_checker::{Pin, Refusal};
 use pcc_format::budget::Budget;
@@ -32,9 +31,7 @@ impl<'a> Source<'a> {
         Ok(Self { program, pin: Pin::of_program(&encoding), encoding, ranges, layouts: Rc::new(layouts) })
     }
 
-    pub fn bundle(&self, plan: Plan, marks: &[u8], ranges: &[u8]) -> Result<Optimization, Refusal> {
-        let is_layered = self.program.keeps_aborts && !marks.is_empty();
-        let certificate = &if is_layered { join_layers(marks, ranges) } else { marks.to_vec() };
+    pub fn bundle(&self, plan: Plan, certificate: &[u8]) -> Result<Optimization, Refusal> {
         let optimized = self.program.encode_with(|index, stmt, out| match plan.action(index) {
             Action::Kept => out.extend_from_slice(&self.encoding[self.ranges[index].clone()]),
             _ => plan.rewrite(index, stmt).iter().for_each(|stmt| stmt.encode(out)),

@@ -18,7 +18,10 @@ pub fn certify(facts: Facts<'_>, plan: &Plan) -> Certificate {
         facts,
         plan,
         staleness: Staleness::new(facts, plan),
-        certificate: Certificate::default(),
+        certificate: Certificate {
+            ranges: facts.outline.program.keeps_aborts.then(Vec::new),
+            ..Certificate::default()
+        },
         site_numbers: index_vec![0; facts.domain.sites.list.len()],
         cell_numbers: index_vec![0; facts.domain.sites.cell_count()],
         set_numbers: FxHashMap::default(),

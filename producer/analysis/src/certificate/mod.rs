@@ -22,6 +22,8 @@ pub struct Certificate {
     pub steps: Vec<Step>,
     /// The sets that types name.
     pub sets: Vec<Vec<Pointee>>,
+    /// If the program keeps its aborts, the second layer's bytes. With none, nothing is proved.
+    pub ranges: Option<Vec<u8>>,
 }
 
 /// An allocation site.

@@ -1,11 +1,20 @@
 //! Writes a certificate's bits.
 
 use super::{Cell, Certificate, Integers, Offset, Pointee, Status, Step, Tag, Type};
-use pcc_format::bytes::zigzag;
+use pcc_format::bytes::{write_section, zigzag};
 
 impl Certificate {
     /// The encoding.
     pub fn to_bytes(&self) -> Vec<u8> {
+        let Some(ranges) = &self.ranges else { return self.marks() };
+        let mut bytes = Vec::new();
+        write_section(&mut bytes, &self.marks());
+        bytes.extend_from_slice(ranges);
+        bytes
+    }
+
+    /// The encoding of all but the ranges.
+    pub fn marks(&self) -> Vec<u8> {
         let mut writer = Writer {
             certificate: self,
             bytes: Vec::new(),
