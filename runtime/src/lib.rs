@@ -35,18 +35,21 @@ extern crate std;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-mod effects;
-mod heap;
-mod inst;
-mod machine;
-mod meter;
+mod error;
+mod imports;
+mod instance;
+mod module;
 #[doc(hidden)]
 pub mod observe;
 mod program;
-mod stack;
-mod translate;
-mod word;
+mod run;
 
-use pcc_engine::float;
-pub use pcc_engine::{Buffers, Cause, Host, Interrupt, Limit, Limits, Outcome, Status, Value, VolatileStore};
-pub use program::{Error, Program};
+pub use error::Error;
+pub use imports::{HostFunction, Imports};
+pub use instance::{Call, Instance};
+pub use module::{Engine, Module, Options};
+pub use pcc_engine::{Argument, Buffers, Cause, Function, Host, Interrupt, Limit, Limits, Number, Outcome};
+pub use pcc_engine::{Status, Usage, Value, VolatileStore};
+pub use pcc_format::interface::{Parameter, Scalar};
+pub use program::Program;
+pub use run::{Progress, Run};

@@ -1,6 +1,8 @@
 //! Everything that a run shows, in a form that can be compared. It serves tests, and is not a stable interface.
 
-use crate::{Error, Host, Interrupt, Limits, Outcome, Program, Status, Value, VolatileStore};
+use crate::module::{copy, split};
+use crate::{Error, Host, Interrupt, Limits, Module, Options, Outcome, Program, Status, Value, VolatileStore};
+use alloc::borrow::Cow;
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
@@ -32,15 +34,60 @@ pub fn observe(encoded: &[u8], inputs: &[i64], input_bytes: &[u8], max_steps: u6
     Program::from_encoded(encoded)?.observe(inputs, input_bytes, &limits)
 }
 
+/// Loads any encoded program, verified or not.
+pub fn load(encoded: &[u8]) -> Result<Module<'static>, Error> {
+    load_with(encoded, &[], &Options::default())
+}
+
+/// The same, with notes that it takes on trust.
+pub fn load_with(encoded: &[u8], notes: &[u8], options: &Options) -> Result<Module<'static>, Error> {
+    let (header, code) = split(encoded)?;
+    Module::load(Cow::Owned(copy(header)?), code, notes, options)
+}
+
+/// Loads it so that every check runs. Where a proved one fails or a note is untrue, it aborts with `Cause::FalseNote`.
+#[cfg(feature = "testing")]
+pub fn audit(encoded: &[u8], notes: &[u8]) -> Result<Module<'static>, Error> {
+    let (header, code) = split(encoded)?;
+    let translation = pcc_interpreter::translate_for_audit(&crate::module::source(header, code, notes)?);
+    let code = crate::module::Code::Interpreted(translation.map_err(crate::error::Problem::from)?);
+    Ok(Module { header: Cow::Owned(copy(header)?), code })
+}
+
 impl Program {
+    /// Reads any encoded program, verified or not.
+    #[doc(hidden)]
+    pub fn from_encoded(encoded: &[u8]) -> Result<Self, Error> {
+        Self::load(split(encoded)?, &[])
+    }
+
     /// [`observe`], for a program that runs many times or needs other limits.
     #[doc(hidden)]
     pub fn observe(&self, inputs: &[i64], input_bytes: &[u8], limits: &Limits) -> Result<Observation, Error> {
-        let inputs: Vec<i64> = inputs.iter().copied().chain(core::iter::repeat(0)).take(self.inputs().len()).collect();
-        let mut recorder = Recorder { input: input_bytes, events: Vec::new(), numbers: BTreeMap::new() };
-        let outcome = self.run(&inputs, limits, &mut recorder)?;
-        Ok(Observation { outcome, events: recorder.events })
+        record(inputs, self.inputs().len(), input_bytes, |inputs, host| self.run(inputs, limits, host))
     }
+}
+
+impl Module<'_> {
+    /// [`observe`], for a module.
+    #[doc(hidden)]
+    pub fn observe(&self, inputs: &[i64], input_bytes: &[u8], limits: &Limits) -> Result<Observation, Error> {
+        record(inputs, self.inputs().len(), input_bytes, |inputs, host| self.run(inputs, limits, host))
+    }
+}
+
+fn record(
+    inputs: &[i64],
+    count: usize,
+    input_bytes: &[u8],
+    run: impl FnOnce(&[i64], &mut dyn Host) -> Result<Outcome, Error>,
+) -> Result<Observation, Error> {
+    let inputs: Vec<i64> = inputs.iter().copied().chain(core::iter::repeat(0)).take(count).collect();
+    let mut recorder = Recorder { input: input_bytes, events: Vec::new(), numbers: BTreeMap::new() };
+    let mut outcome = run(&inputs, &mut recorder)?;
+    // It depends on the engine, and is not something that a run shows.
+    outcome.peak_memory = 0;
+    Ok(Observation { outcome, events: recorder.events })
 }
 
 impl Observation {

@@ -1,7 +1,6 @@
 //! Values as the machine holds them, and the operators on them.
 
-use crate::{Cause, Value};
-use core::cmp::Ordering;
+use pcc_engine::{Cause, Value};
 use pcc_format::operator::{Binary, Unary};
 
 /// A value. `block` is -1 for `nil`, 0 for an integer and the block's identity for an address, so it orders the kinds.
@@ -74,17 +73,22 @@ impl Word {
     }
 
     /// Where `width` cells or bytes at this address plus `delta` start, if its window allows them.
-    #[inline(always)]
+    #[cfg_attr(threaded, inline(always))]
     pub fn reach(self, delta: i64, width: u32) -> Result<usize, Cause> {
-        let length = self.window_length();
-        if length > 0 && !(0..=length - i64::from(width)).contains(&self.distance().wrapping_add(delta)) {
+        if !self.window_allows(delta, width) {
             return Err(Cause::OutOfBounds);
         }
-        u32::try_from(self.offset().wrapping_add(delta)).map(|at| at as usize).map_err(|_| Cause::OutOfBounds)
+        usize::try_from(self.offset().wrapping_add(delta)).map_err(|_| Cause::OutOfBounds)
+    }
+
+    #[cfg_attr(threaded, inline(always))]
+    pub fn window_allows(self, delta: i64, width: u32) -> bool {
+        let length = self.window_length();
+        length <= 0 || (0..=length - i64::from(width)).contains(&self.distance().wrapping_add(delta))
     }
 
     /// This address, `delta` further on.
-    #[inline(always)]
+    #[cfg_attr(threaded, inline(always))]
     fn moved(self, delta: i64) -> Self {
         // A sum that wraps lands far outside 32 bits, so it is refused like the exact one.
         let Ok(offset) = i32::try_from(self.offset().wrapping_add(delta)) else { return Self::NIL };
@@ -115,36 +119,27 @@ impl Word {
             Self::int(self.bits.wrapping_add(other.bits))
         } else if self.is_address() && other.block == 0 {
             self.moved(other.bits)
+        } else if self.block == 0 && other.is_address() {
+            other.moved(self.bits)
         } else {
-            self.add_to_address(other)
+            Self::NIL
         }
-    }
-
-    #[cold]
-    fn add_to_address(self, other: Self) -> Self {
-        if self.block == 0 && other.is_address() { other.moved(self.bits) } else { Self::NIL }
     }
 
     #[inline(always)]
     pub fn sub(self, other: Self) -> Self {
         if self.block | other.block == 0 {
             Self::int(self.bits.wrapping_sub(other.bits))
+        } else if self.is_address() && other.block == self.block {
+            Self::int(self.offset() - other.offset())
+        } else if self.is_address() && other.block == 0 {
+            self.moved(other.bits.wrapping_neg())
         } else {
-            self.sub_mixed(other)
+            Self::NIL
         }
     }
 
-    #[inline(never)]
-    fn sub_mixed(self, other: Self) -> Self {
-        match other.block {
-            _ if !self.is_address() => Self::NIL,
-            0 => self.moved(other.bits.wrapping_neg()),
-            block if block == self.block => Self::int(self.offset() - other.offset()),
-            _ => Self::NIL,
-        }
-    }
-
-    #[inline(always)]
+    #[cfg_attr(threaded, inline(always))]
     pub fn index(self, index: Self, stride: i64) -> Self {
         if self.is_address() && index.block == 0 {
             index.bits.checked_mul(stride).map_or(Self::NIL, |delta| self.moved(delta))
@@ -153,7 +148,7 @@ impl Word {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(threaded, inline(always))]
     pub fn window(self, length: i64) -> Self {
         let outer = self.window_length();
         if self.is_address() && (outer == 0 || (0..=outer - length).contains(&self.distance())) {
@@ -161,6 +156,11 @@ impl Word {
         } else {
             Self::NIL
         }
+    }
+
+    #[inline(always)]
+    pub fn widened(self) -> Self {
+        if self.is_address() { self.in_window(self.bits as i32, 0, 0) } else { self }
     }
 
     /// Two numbers that compare as the values do.
@@ -173,24 +173,6 @@ impl Word {
         } else {
             (self.block, other.block)
         }
-    }
-
-    #[inline(always)]
-    pub fn equals(self, other: Self) -> bool {
-        let (a, b) = self.keys(other);
-        a == b
-    }
-
-    #[inline(always)]
-    pub fn is_less(self, other: Self) -> bool {
-        let (a, b) = self.keys(other);
-        a < b
-    }
-
-    #[inline(always)]
-    pub fn compare(self, other: Self) -> Ordering {
-        let (a, b) = self.keys(other);
-        a.cmp(&b)
     }
 
     #[inline(always)]

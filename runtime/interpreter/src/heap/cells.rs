@@ -2,13 +2,12 @@
 
 use super::table::Table;
 use crate::meter::{Meter, with_capacity};
-use pcc_engine::Stop;
 use crate::word::Word;
-use crate::{Cause, Limit, Value};
 use alloc::boxed::Box;
 use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
+use pcc_engine::{Cause, Limit, Shown, Stop, Value};
 
 const DISPOSED: Word = Word { bits: 0, block: -3 };
 /// The paper orders blocks by length first, so an identity holds the length above this many bits of age.
@@ -19,9 +18,6 @@ struct Block {
     cells: Box<[Word]>,
     remaining: usize,
 }
-
-/// The outputs and the blocks that they reach, as an `Outcome` has them.
-type Shown = (Vec<Value>, Vec<Vec<Option<Value>>>);
 
 #[derive(Default)]
 pub struct CellHeap {
@@ -44,8 +40,7 @@ impl CellHeap {
         Ok(Word::start_of(identity))
     }
 
-    pub fn cons(&mut self, fields: &[Word], meter: &mut Meter) -> Result<Word, Stop> {
-        let length = fields.len();
+    pub fn cons(&mut self, length: usize, field: impl Fn(usize) -> Word, meter: &mut Meter) -> Result<Word, Stop> {
         let start = match self.reusable.get_mut(length).and_then(BinaryHeap::pop) {
             Some(Reverse(identity)) => {
                 meter.add_cells(meter.admit(length as u64)?);
@@ -54,7 +49,7 @@ impl CellHeap {
             None => self.alloc(length as u64, meter)?,
         };
         let block = self.table.get_mut(start)?;
-        block.cells.copy_from_slice(fields);
+        block.cells.iter_mut().enumerate().for_each(|(index, cell)| *cell = field(index));
         block.remaining = length;
         Ok(if self.paper { Word::confined(start.block, length) } else { start })
     }

@@ -5,11 +5,12 @@
 
 use crate::meter::Meter;
 use crate::word::Word;
-use crate::{Cause, Limit};
 use alloc::boxed::Box;
+use pcc_engine::{Cause, Limit};
 
-/// Smaller numbers are left to the heaps, as marks.
-pub const FIRST_IDENTITY: i64 = 256;
+/// Smaller numbers are left to the heaps, as marks. It is a multiple of every table's length, so the first blocks of a
+/// run take the first places.
+pub const FIRST_IDENTITY: i64 = 1 << 40;
 /// The `block` of no value.
 const VACANT: i64 = -2;
 
@@ -23,11 +24,23 @@ pub struct Table<T> {
     entries: Box<[Entry<T>]>,
     used: usize,
     issued: i64,
+    /// How many of the first blocks the code finds by their place, which no later block may take.
+    statics: usize,
 }
 
 impl<T: Default> Table<T> {
+    pub fn with_statics(statics: usize) -> Self {
+        Self { statics, ..Self::default() }
+    }
+
+    /// The block at a place. One that has ended is empty.
     #[inline(always)]
-    fn place(&self, identity: i64) -> usize {
+    pub fn at(&mut self, place: usize) -> Option<&mut T> {
+        self.entries.get_mut(place).map(|entry| &mut entry.block)
+    }
+
+    #[inline(always)]
+    pub fn place(&self, identity: i64) -> usize {
         identity as usize & self.entries.len().wrapping_sub(1)
     }
 
@@ -78,9 +91,10 @@ impl<T: Default> Table<T> {
     /// Takes out the block of an address that was found before.
     #[inline]
     pub fn remove(&mut self, address: Word) -> T {
-        self.used -= 1;
+        let is_static = address.block < FIRST_IDENTITY + self.statics as i64;
+        self.used -= usize::from(!is_static);
         let entry = &mut self.entries[self.place(address.block)];
-        entry.identity = VACANT;
+        entry.identity = if is_static { address.block | i64::MIN } else { VACANT };
         core::mem::take(&mut entry.block)
     }
 
