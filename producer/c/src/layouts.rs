@@ -42,12 +42,12 @@ impl Cut {
 impl Layouts {
     /// The layout of a block that holds any number of `ty`.
     pub fn of(&mut self, unit: &Unit, ty: TypeId) -> u32 {
-        let element = unit.types.canonical(unit.element(ty));
-        if unit.kind(ty) == Kind::Array && unit.record(element).is_none() {
-            0
-        } else {
-            self.of_element(unit, element, 0)
-        }
+        self.of_element(unit, unit.types.canonical(unit.element(ty)), 0)
+    }
+
+    /// The layout of a block whose contents are not known. One cell holds all, and pointers lie well in it.
+    pub fn of_words(&mut self) -> u32 {
+        self.intern(vec![Field { bytes: 8, inner: None }])
     }
 
     /// The layout with these fields.
@@ -90,7 +90,9 @@ impl Layouts {
             Some(record) if record.kind == RecordKind::Struct => self.cut_members(unit, record, start, depth, cut)?,
             _ if unit.kind(ty) == Kind::Array => inner = Some(self.of_array(unit, ty, depth)),
             // An array region, so that an index into a member of the union stays inside it.
-            _ if unit.contains(ty, |member| unit.kind(member) == Kind::Array) => inner = Some(0),
+            _ if unit.contains(ty, |member| unit.kind(member) == Kind::Array) => {
+                inner = Some(if size.is_multiple_of(8) { self.of_words() } else { 0 })
+            }
             _ => {}
         }
         cut.extend_to(start + size, inner);
@@ -121,8 +123,6 @@ impl Layouts {
     }
 
     fn of_array(&mut self, unit: &Unit, array: TypeId, depth: usize) -> u32 {
-        let element = unit.types.canonical(unit.element(array));
-        let is_struct = unit.record(element).is_some_and(|record| record.kind == RecordKind::Struct);
-        if is_struct { self.of_element(unit, element, depth + 1) } else { 0 }
+        self.of_element(unit, unit.types.canonical(unit.element(array)), depth + 1)
     }
 }

@@ -10,12 +10,14 @@
 
 mod flow;
 mod front;
+mod function_types;
 mod layouts;
 mod library;
 mod lower;
 mod options;
 mod scalar;
 mod shapes;
+mod spine;
 mod symbols;
 mod types;
 mod usage;

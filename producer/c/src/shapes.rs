@@ -4,7 +4,7 @@ use crate::front::Unit;
 use crate::types::Kind;
 use crate::usage::operands;
 use rucc_ast::UnaryOp;
-use rucc_sema::{Conversion, ExprId, ExprKind};
+use rucc_sema::{Conversion, DeclId, ExprId, ExprKind};
 use rucc_types::TypeId;
 
 impl Unit<'_> {
@@ -26,6 +26,12 @@ impl Unit<'_> {
     /// The struct, or array of them, that `pointer` points to.
     pub fn record_pointee(&self, pointer: ExprId) -> Option<TypeId> {
         self.pointee(self.tast[pointer].ty).filter(|&ty| self.kind(self.element(ty)) == Kind::Record)
+    }
+
+    /// What `pointer` points to, if that has a size.
+    pub fn sized_pointee(&self, pointer: ExprId) -> Option<TypeId> {
+        let is_sized = |kind: Kind| kind.is_scalar() || kind == Kind::Record;
+        self.pointee(self.tast[pointer].ty).filter(|&ty| is_sized(self.kind(self.element(ty))))
     }
 
     pub fn is_same_record(&self, ty: TypeId, expr: ExprId) -> bool {
@@ -58,5 +64,15 @@ impl Unit<'_> {
     pub fn string(&self, expr: ExprId) -> Option<Vec<u8>> {
         let ExprKind::Str(string) = self.tast[self.without_conversions(expr)].kind else { return None };
         Some(self.tast[string].bytes(self.target).into_iter().take_while(|&byte| byte != 0).collect())
+    }
+}
+
+/// The function that `callee` names, under any `*` and `&`.
+pub fn named_function(unit: &Unit, callee: ExprId) -> Option<DeclId> {
+    match unit.tast[callee].kind {
+        ExprKind::Decl(decl) if unit.kind_of(callee) == Kind::Function => Some(decl),
+        ExprKind::Convert { kind: Conversion::FunctionDecay, operand }
+        | ExprKind::Unary { op: UnaryOp::Deref | UnaryOp::AddrOf, operand } => named_function(unit, operand),
+        _ => None,
     }
 }

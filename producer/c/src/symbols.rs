@@ -7,7 +7,10 @@ use crate::usage::Uses;
 use pcc_ir::Diagnostic;
 use rucc_base::hash::Map;
 use rucc_sema::{Decl, DeclFlags, DeclId, DeclKind, Linkage, StmtId};
-use rucc_types::{FunctionType, TypeId};
+use rucc_types::FunctionType;
+
+/// The library's functions that give a new block.
+pub const ALLOCATORS: &[&str] = &["malloc", "calloc", "realloc", "aligned_alloc"];
 
 /// A declaration in its unit.
 #[derive(Clone, Copy)]
@@ -62,14 +65,6 @@ impl<'a> Symbol<'a> {
         }
         words.extend(self.is_variadic().then_some(Kind::Pointer));
         words
-    }
-
-    /// Whether callers convert each argument to its parameter's type, as they do not for an old-style definition.
-    pub fn is_prototyped(self) -> bool {
-        let kind = |ty: TypeId| self.unit.kind(ty);
-        let defined = self.parameters().iter().map(|&parameter| kind(self.unit.tast[parameter].ty));
-        self.signature()
-            .is_some_and(|declared| declared.prototyped && defined.eq(declared.params.iter().copied().map(kind)))
     }
 
     pub fn key(self) -> (u32, DeclId) {

@@ -82,6 +82,11 @@ impl Kind {
         }
     }
 
+    /// The bit that holds the sign of a floating value of this kind.
+    pub fn sign_bit(self) -> i64 {
+        1 << (8 * self.bytes() - 1)
+    }
+
     /// The size of a scalar of this kind.
     pub fn bytes(self) -> u32 {
         self.access().width()
@@ -112,12 +117,15 @@ impl Unit<'_> {
             TypeKind::Void => Kind::Void,
             TypeKind::Bool => Kind::Bool,
             TypeKind::Int(int) => match rucc_types::int_width(int, self.target) {
-                bits @ ..=64 => Kind::Int { bytes: bits as u8 / 8, signed: int.is_signed(true) },
+                bits @ ..=64 => Kind::Int { bytes: bits as u8 / 8, signed: int.is_signed(self.target.char_is_signed) },
                 _ => Kind::Unsupported,
             },
             TypeKind::Enum(id) => self.types.enum_info(id).underlying.map_or(Kind::INT, |ty| self.kind(ty)),
             TypeKind::Float(FloatKind::Float | FloatKind::Float32) => Kind::Single,
-            TypeKind::Float(FloatKind::Double | FloatKind::Float64 | FloatKind::Float32x) => Kind::Double,
+            TypeKind::Float(FloatKind::Double | FloatKind::LongDouble | FloatKind::Float64 | FloatKind::Float32x) => {
+                Kind::Double
+            }
+            TypeKind::BitInt { signed, width: 33..=64 } => Kind::Int { bytes: 8, signed },
             TypeKind::Pointer(_) => Kind::Pointer,
             TypeKind::Record(id) => {
                 let record = self.types.record_info(id);
@@ -131,6 +139,11 @@ impl Unit<'_> {
 
     pub fn kind_of(&self, expr: ExprId) -> Kind {
         self.kind(self.tast[expr].ty)
+    }
+
+    /// The bits of the type that a bit-field wider than `int` computes in.
+    pub fn odd_width(&self, ty: TypeId) -> Option<u32> {
+        if let TypeKind::BitInt { width, .. } = self.bare(ty) { Some(width) } else { None }
     }
 
     /// The size of `ty`, if it is a constant.
@@ -172,6 +185,10 @@ impl Unit<'_> {
 
     pub fn is_volatile(&self, ty: TypeId) -> bool {
         self.types.object_quals(self.types.canonical(ty)).has(Qualifiers::VOLATILE)
+    }
+
+    pub fn is_const(&self, ty: TypeId) -> bool {
+        self.types.object_quals(self.types.canonical(ty)).has(Qualifiers::CONST)
     }
 
     /// Whether `ty`, or the type of any member or element inside it, passes `test`.

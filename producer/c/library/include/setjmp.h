@@ -1,5 +1,10 @@
 #pragma once
-// Declared so that a use is refused by name, at its line.
+// The front end lowers the `setjmp` family itself. Only the first element is used.
 typedef long jmp_buf[25];
+typedef jmp_buf sigjmp_buf;
 int setjmp(jmp_buf);
-void longjmp(jmp_buf, int);
+int _setjmp(jmp_buf);
+int sigsetjmp(sigjmp_buf, int);
+_Noreturn void longjmp(jmp_buf, int);
+_Noreturn void _longjmp(jmp_buf, int);
+_Noreturn void siglongjmp(sigjmp_buf, int);

@@ -4,12 +4,6 @@
 
 int errno;
 
-// `argv` from element `index` on.
-inline char **__pcc_arguments(int index) {
-    static char name[] = "program", *arguments[2] = {name};
-    return arguments + index;
-}
-
 enum { HANDLERS = 32 };
 typedef void handler(void);
 static handler *handlers[HANDLERS];

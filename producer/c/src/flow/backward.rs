@@ -1,13 +1,15 @@
 //! Turns each backward jump into the `continue` of a new loop, which starts at the node that holds its label.
 
-use super::{Jumps, Label, Loop, Node, goto_if};
+use super::{Jumps, Label, Loop, Node, Tangled, goto_if};
+use pcc_format::limits::Limit;
 use pcc_ir::{Expr, Span};
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-pub fn remove(nodes: &mut Vec<Node>, jumps: &mut Jumps) {
+pub fn remove(nodes: &mut Vec<Node>, jumps: &mut Jumps) -> Result<(), Tangled> {
     let mut rewrite = Rewrite { jumps, labels_seen: 0, detours: VecDeque::new(), nested: BTreeMap::new() };
-    rewrite.add_loops(nodes);
+    rewrite.add_loops(nodes)?;
     rewrite.redirect(nodes);
+    Ok(())
 }
 
 /// How a backward jump goes: to the head of a loop, having set the target if its label is not right there.
@@ -43,7 +45,7 @@ struct Rewrite<'a> {
 
 impl Rewrite<'_> {
     /// Adds the loops for jumps whose label is in or under `nodes`, and gives the other jumps.
-    fn add_loops(&mut self, nodes: &mut Vec<Node>) -> Vec<Escape> {
+    fn add_loops(&mut self, nodes: &mut Vec<Node>) -> Result<Vec<Escape>, Tangled> {
         let first_rank = self.labels_seen + 1;
         let (mut last_ranks, mut escapes) = (Vec::new(), Vec::new());
         for (index, node) in nodes.iter_mut().enumerate() {
@@ -56,7 +58,7 @@ impl Rewrite<'_> {
                 _ => {}
             }
             for inner in node.sequences() {
-                escapes.extend(self.add_loops(inner).into_iter().map(|escape| (index, escape)));
+                escapes.extend(self.add_loops(inner)?.into_iter().map(|escape| (index, escape)));
             }
             last_ranks.push(self.labels_seen);
         }
@@ -80,13 +82,13 @@ impl Rewrite<'_> {
             }
         }
         if !heads.is_empty() {
-            *nodes = self.wrap(std::mem::take(nodes), heads);
+            *nodes = self.wrap(std::mem::take(nodes), heads)?;
         }
-        further
+        Ok(further)
     }
 
     /// A loop ends once it holds its last node and every loop that began inside it has ended.
-    fn wrap(&mut self, nodes: Vec<Node>, mut heads: BTreeMap<usize, Head>) -> Vec<Node> {
+    fn wrap(&mut self, nodes: Vec<Node>, mut heads: BTreeMap<usize, Head>) -> Result<Vec<Node>, Tangled> {
         let (mut current, mut open) = (Vec::new(), Vec::new());
         for (index, node) in nodes.into_iter().enumerate() {
             // A label stays outside its loop, so that a forward jump to it enters nothing.
@@ -94,6 +96,7 @@ impl Rewrite<'_> {
                 if matches!(node, Node::Label(..)) { (Some(node), None) } else { (None, Some(node)) };
             current.extend(before);
             open.extend(heads.remove(&index).map(|head| (head, std::mem::take(&mut current))));
+            Limit::Nesting.check(open.len()).map_err(|_| Tangled)?;
             current.extend(inside);
             while let Some((Head { again, span, .. }, outer)) = open.pop_if(|(head, _)| head.last <= index) {
                 let (mut body, exit) = (std::mem::replace(&mut current, outer), self.jumps.new_label());
@@ -103,7 +106,7 @@ impl Rewrite<'_> {
                 current.push(Node::Loop(Loop { guard: Expr::int(1), body, again, exit, span }));
             }
         }
-        current
+        Ok(current)
     }
 
     fn redirect(&mut self, nodes: &mut Vec<Node>) {

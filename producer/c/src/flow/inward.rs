@@ -3,15 +3,22 @@
 //! The jump sets the target and stops before the outermost node that it would enter. While the target is set, guards
 //! let control in and each sequence sends it on to the next such node; the label clears it.
 
-use super::{If, Jumps, Label, Loop, Node, goto_if};
+use super::{If, Jumps, Label, Loop, Node, Tangled, goto_if};
 use pcc_ir::{Binary, Expr, Span};
 
-pub fn remove(nodes: &mut Vec<Node>, jumps: &mut Jumps) {
-    let labels = jumps.labels;
-    let mut rewrite = Rewrite { jumps, clock: 0, first_jumps: vec![None; labels], stops: vec![Vec::new(); labels] };
+/// The most pairs of a label and an `if` or loop that is entered for it.
+const STOPS: usize = 1 << 22;
+
+pub fn remove(nodes: &mut Vec<Node>, jumps: &mut Jumps) -> Result<(), Tangled> {
+    let (first_jumps, stops) = (vec![None; jumps.labels], vec![Vec::new(); jumps.labels]);
+    let mut rewrite = Rewrite { jumps, clock: 0, first_jumps, stops, stop_count: 0 };
     rewrite.open_sequence(nodes);
+    if rewrite.stop_count > STOPS {
+        return Err(Tangled);
+    }
     rewrite.clock = 0;
     rewrite.redirect(nodes);
+    Ok(())
 }
 
 struct Rewrite<'a> {
@@ -22,6 +29,7 @@ struct Rewrite<'a> {
     first_jumps: Vec<Option<usize>>,
     /// For each label, innermost first, the nodes that are entered for it: the clock and the label before each.
     stops: Vec<Vec<(usize, Label)>>,
+    stop_count: usize,
 }
 
 impl Rewrite<'_> {
@@ -49,6 +57,10 @@ impl Rewrite<'_> {
             if arrives {
                 nodes.push(self.jumps.aim_at(0, span));
             } else {
+                self.stop_count += labels.len();
+                if self.stop_count > STOPS {
+                    return Vec::new();
+                }
                 labels.iter().for_each(|&label| self.stops[label].push((clock, stop)));
             }
             labels.retain(|&label| self.is_entered_before(label, start));

@@ -6,6 +6,7 @@
 mod backward;
 mod flatten;
 mod inward;
+pub mod reloads;
 
 use pcc_ir::{Binary, Expr, Op, Span, Stmt, Var};
 
@@ -49,6 +50,15 @@ impl Node {
         matches!(self, Self::Goto(..) | Self::Stmt(Stmt { op: Op::Return | Op::Exit, .. }))
     }
 
+    /// The procedure that this node calls.
+    pub fn callee(&self) -> Option<usize> {
+        if let Self::Stmt(Stmt { op: Op::Call { procedure, .. }, .. }) = *self {
+            Some(procedure as usize)
+        } else {
+            None
+        }
+    }
+
     /// The sequences directly inside this node.
     pub fn sequences(&mut self) -> impl Iterator<Item = &mut Vec<Self>> {
         match self {
@@ -61,18 +71,37 @@ impl Node {
     }
 }
 
+/// Shows `see` each node in or under `nodes`, in order.
+pub fn visit(nodes: &mut [Node], see: &mut impl FnMut(&mut Node)) {
+    for node in nodes {
+        see(node);
+        node.sequences().for_each(|inner| visit(inner, see));
+    }
+}
+
+/// Replaces each node in or under `nodes`, in order, by what `write` adds to its sequence.
+pub fn rewrite(nodes: &mut Vec<Node>, write: &mut impl FnMut(Node, &mut Vec<Node>)) {
+    for mut node in std::mem::take(nodes) {
+        node.sequences().for_each(|inner| rewrite(inner, write));
+        write(node, nodes);
+    }
+}
+
+/// A procedure's jumps cross each other so much that its structured form would be out of all proportion.
+pub struct Tangled;
+
 /// The statements for `nodes`, which use `labels` labels. If any jump may go backward or into an `if` or a loop,
 /// `target` must be a variable that starts at 0.
-pub fn structure(mut nodes: Vec<Node>, labels: usize, target: Option<Var>) -> Vec<Stmt> {
+pub fn structure(mut nodes: Vec<Node>, labels: usize, target: Option<Var>) -> Result<Vec<Stmt>, Tangled> {
     let mut labels = labels;
     if let Some(target) = target {
         let mut jumps = Jumps { target, ranks: vec![0; labels], labels };
         jumps.rank(&mut nodes, &mut 0);
-        backward::remove(&mut nodes, &mut jumps);
-        inward::remove(&mut nodes, &mut jumps);
+        backward::remove(&mut nodes, &mut jumps)?;
+        inward::remove(&mut nodes, &mut jumps)?;
         labels = jumps.labels;
     }
-    flatten::flatten(nodes, labels)
+    Ok(flatten::flatten(nodes, labels))
 }
 
 /// What both rewrites share.
@@ -119,6 +148,6 @@ impl Jumps {
     }
 }
 
-fn goto_if(guard: Expr, label: Label, span: Span) -> Node {
+pub fn goto_if(guard: Expr, label: Label, span: Span) -> Node {
     Node::If(If { guard, then: vec![Node::Goto(label, span)], otherwise: Vec::new(), span })
 }

@@ -33,7 +33,7 @@ impl Address {
 
     /// This address, confined to the next `length` bytes if the core has a window that wide.
     pub fn confined(self, length: u64) -> Self {
-        if !(1..=WINDOW_BYTES.into()).contains(&length) {
+        if !(1..=WINDOW_BYTES.into()).contains(&length) || self.base.as_int().is_some() {
             return self;
         }
         let address = self.checked(length);

@@ -3,13 +3,13 @@
 //! Where C leaves the order open, it is gcc's: the right side first, unless that is a call.
 
 use super::address::Address;
-use super::bit_fields::truncated;
 use super::place::Place;
 use super::{Lowering, Result};
 use crate::scalar::Scalar;
 use crate::types::Kind;
 use rucc_ast::{BinaryOp, UnaryOp};
 use rucc_sema::{ExprId, ExprKind};
+use rucc_types::TypeId;
 
 /// What a compound assignment does to the old value.
 struct Change {
@@ -18,6 +18,8 @@ struct Change {
     operand: Scalar,
     /// The type that the operation is done in.
     kind: Kind,
+    /// The same, where it may be that of a wide bit-field.
+    computation: Option<TypeId>,
 }
 
 impl Lowering<'_> {
@@ -32,19 +34,24 @@ impl Lowering<'_> {
                     return Err(self.unsupported_type(unit, computation, self.span_of(expr)));
                 }
                 if kind.is_arithmetic() && !matches!(op, BinaryOp::Shl | BinaryOp::Shr) {
-                    operand = operand.convert(unit.kind_of(rhs), kind);
+                    operand = self.within_width(operand.convert(unit.kind_of(rhs), kind), computation);
                 }
                 if unit.usage.may_call(lhs) {
                     operand = self.shield(operand);
                 }
-                self.modify(lhs, Change { op, operand, kind }, is_used, false)
+                self.modify(lhs, Change { op, operand, kind, computation: Some(computation) }, is_used, false)
             }
             ExprKind::Unary { op, operand: lhs } => {
                 let kind = Some(unit.kind_of(lhs)).filter(|kind| kind.bytes() >= 4).unwrap_or(Kind::INT);
-                let operand = Scalar::int(if kind.is_floating() { 1f64.to_bits() as i64 } else { 1 });
+                let operand = Scalar::int(1).convert(Kind::INT, if kind.is_floating() { kind } else { Kind::INT });
                 let is_postfix = matches!(op, UnaryOp::PostInc | UnaryOp::PostDec);
                 let op = if matches!(op, UnaryOp::PreInc | UnaryOp::PostInc) { BinaryOp::Add } else { BinaryOp::Sub };
-                self.modify(lhs, Change { op, operand, kind }, is_used && !is_postfix, is_used && is_postfix)
+                self.modify(
+                    lhs,
+                    Change { op, operand, kind, computation: None },
+                    is_used && !is_postfix,
+                    is_used && is_postfix,
+                )
             }
             _ => Err(self.unsupported(expr)),
         }
@@ -77,20 +84,25 @@ impl Lowering<'_> {
         let (ty, kind) = (self.unit.tast[lhs].ty, self.unit.kind_of(lhs));
         let place = self.place(lhs)?;
         let place = self.held(place);
-        let mut old = self.read(place.clone(), kind);
-        if gives_old {
-            old = self.frame.snapshot(old);
-            old = self.frame.hold(old);
-        }
+        self.focus_on(lhs);
+        let old = self.read(place.clone(), kind);
+        let kept = gives_old.then(|| {
+            let kept = self.frame.snapshot(old.clone());
+            self.frame.hold(kept)
+        });
+        // A variable is changed in terms of itself, which is how the checker follows a counter.
+        let old = kept.clone().filter(|_| !old.is_leaf()).unwrap_or(old);
         let new = if kind == Kind::Pointer {
             let index = if change.op == BinaryOp::Sub { change.operand.negated(Kind::LONG) } else { change.operand };
-            Address::at(old.clone()).indexed(index, self.stride(ty)?).value()
+            Address::at(old).indexed(index, self.stride(ty)?).value()
         } else {
-            let result = old.clone().convert(kind, change.kind).arithmetic(change.op, change.operand, change.kind);
-            result.convert(change.kind, kind)
+            let ty = change.computation.unwrap_or(ty);
+            let old = self.within_width(old.convert(kind, change.kind), ty);
+            let result = self.operate(change.op, old, change.operand, change.kind);
+            self.within_width(result, ty).convert(change.kind, kind)
         };
         let new = self.put(lhs, place, new, gives_new);
-        Ok(if gives_old { old } else { new })
+        Ok(kept.unwrap_or(new))
     }
 
     /// Writes `value` to the place of `lhs`, and gives what that holds then.
@@ -101,13 +113,14 @@ impl Lowering<'_> {
             Place::Variables(var) => (value, Scalar::var(*var, kind)),
             Place::Bits(field) => {
                 let held = self.frame.hold(value);
-                (held.clone(), truncated(held, field.width, kind))
+                (held.clone(), held.truncated(field.width, kind))
             }
             _ => {
                 let held = self.frame.hold(value);
                 (held.clone(), held)
             }
         };
+        self.focus_on(lhs);
         self.write(place, written, kind, volatile);
         result
     }
@@ -117,6 +130,7 @@ impl Lowering<'_> {
         let to = self.place(lhs)?.map_base(|base| self.shield(base));
         let to = self.held(to);
         let from = self.place(rhs)?;
+        self.focus_on(lhs);
         self.copy(to.clone(), from, self.unit.tast[lhs].ty, self.unit.is_volatile_object(lhs))?;
         Ok(to)
     }

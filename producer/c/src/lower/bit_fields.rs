@@ -6,7 +6,7 @@ use super::address::Address;
 use super::place::BitField;
 use crate::scalar::Scalar;
 use crate::types::Kind;
-use pcc_ir::Binary::{BitAnd, BitOr, Shl, Shr, UShr};
+use pcc_ir::Binary::{BitAnd, BitOr, Shl, UShr};
 
 /// Bytes that one load or store moves.
 struct Piece {
@@ -24,12 +24,6 @@ fn low_bits(count: u32) -> i64 {
 
 fn shifted_left(value: Scalar, by: i64) -> Scalar {
     if by >= 0 { value.with(Shl, by) } else { value.with(UShr, -by) }
-}
-
-/// What a field of `width` bits holds once `value` is written to it.
-pub fn truncated(value: Scalar, width: u32, kind: Kind) -> Scalar {
-    let spare = i64::from(64 - width);
-    if kind.is_signed() { value.with(Shl, spare).with(Shr, spare) } else { value.with(BitAnd, low_bits(width)) }
 }
 
 impl Lowering<'_> {
@@ -54,7 +48,7 @@ impl Lowering<'_> {
         let parts: Vec<_> = (self.pieces(field).into_iter())
             .map(|piece| shifted_left(self.load(piece.address, piece.kind), piece.position))
             .collect();
-        truncated(parts.into_iter().reduce(|low, high| low.op(BitOr, &high)).unwrap_or(Scalar::int(0)), width, kind)
+        parts.into_iter().reduce(|low, high| low.op(BitOr, &high)).unwrap_or(Scalar::int(0)).truncated(width, kind)
     }
 
     pub fn write_bits(&mut self, field: BitField, value: Scalar, volatile: bool) {

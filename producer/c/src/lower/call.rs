@@ -3,14 +3,15 @@
 use super::address::Address;
 use super::function::Literals;
 use super::place::Place;
+use super::pointers::works_on_bytes;
 use super::{Lowering, Result};
 use crate::front::Unit;
 use crate::scalar::Scalar;
+use crate::shapes::named_function;
 use crate::symbols::Symbol;
 use crate::types::Kind;
 use pcc_ir::{Field, Op};
-use rucc_ast::UnaryOp;
-use rucc_sema::{Conversion, DeclId, ExprId, ExprKind};
+use rucc_sema::{DeclId, ExprId, ExprKind};
 use rucc_types::TypeId;
 
 /// The variable arguments of a call lie in a block, each at a multiple of this.
@@ -21,7 +22,7 @@ const SEPARATE_SLOTS: u64 = 16;
 /// One operand of a core call, and the kind of C value that it is or, for a struct, points to.
 pub type Word = (Scalar, Kind);
 
-/// The struct that a block is meant to hold.
+/// The type that a block is meant to hold.
 pub type Element<'a> = Option<(&'a Unit<'a>, TypeId)>;
 
 impl<'a> Lowering<'a> {
@@ -34,11 +35,11 @@ impl<'a> Lowering<'a> {
             return Err(self.unsupported(expr));
         }
         let Some(decl) = named_function(unit, callee) else { return self.call_pointer(callee, arguments, ty, is_used) };
-        let symbol = Symbol { unit, id: decl };
+        let (symbol, element) = (Symbol { unit, id: decl }, self.element_for(element, arguments));
         let function = match self.symbols.own_definition(symbol) {
             Some(function) => function,
             None => {
-                if let Some(result) = self.intrinsic(expr, symbol.name(), arguments)? {
+                if let Some(result) = self.intrinsic(expr, symbol.name(), arguments, element)? {
                     return Ok(result);
                 }
                 if let Some(result) = self.formatted(symbol.plain_name(), arguments, is_used)? {
@@ -47,9 +48,26 @@ impl<'a> Lowering<'a> {
                 self.definition(symbol, callee)?
             }
         };
-        // `realloc` and `qsort` show what their block holds by the type of their first argument.
-        let element = element.or_else(|| unit.record_pointee(unit.without_conversions_of_pointer(*arguments.first()?)));
-        self.call_function(expr, function, arguments, is_used, element.map(|ty| (unit, ty)).or(self.function.element))
+        self.call_function(expr, function, arguments, is_used, element)
+    }
+
+    /// What a block that a call allocates will hold. The type that its result is `converted` to may tell, or that of
+    /// the first argument of `realloc` and `qsort`, or the caller of this wrapper. A struct tells most, and bytes least.
+    fn element_for(&self, converted: Option<TypeId>, arguments: &[ExprId]) -> Element<'a> {
+        let unit = self.unit;
+        let first = arguments.first().and_then(|&first| unit.sized_pointee(unit.without_conversions_of_pointer(first)));
+        let hints = [self.function.element, first.map(|ty| (unit, ty)), converted.map(|ty| (unit, ty))];
+        hints.into_iter().flatten().max_by_key(|&(unit, ty)| match unit.kind(unit.element(ty)) {
+            Kind::Record => 2,
+            kind => u8::from(kind.bytes() > 1),
+        })
+    }
+
+    pub fn layout_for(&mut self, element: Element) -> u32 {
+        match element {
+            Some((unit, ty)) => self.layouts.of(unit, ty),
+            None => self.layouts.of_words(),
+        }
     }
 
     fn call_function(
@@ -74,6 +92,7 @@ impl<'a> Lowering<'a> {
             return Err(mismatch(self));
         }
         let words = self.arguments(arguments, function.parameters().len(), function.is_variadic(), ty)?;
+        self.focus_on(call);
         let expected = function.words();
         let fits = |((value, given), wanted): (&Word, &Kind)| {
             is_alike(*given, *wanted) || (*wanted == Kind::Pointer && value.as_int() == Some(0))
@@ -161,7 +180,7 @@ impl<'a> Lowering<'a> {
         if arguments.is_empty() {
             return Ok(Scalar::int(0));
         }
-        let slots = if size / SLOT_BYTES <= SEPARATE_SLOTS { size / SLOT_BYTES } else { 0 };
+        let slots = if size / SLOT_BYTES <= SEPARATE_SLOTS { size / SLOT_BYTES } else { 1 };
         let layout = self.layouts.intern(vec![Field { bytes: SLOT_BYTES as u32, inner: None }; slots as usize]);
         let block = Address::of_block(self.frame.block("arguments", size, layout));
         for (&argument, offset) in arguments.iter().zip(offsets).rev() {
@@ -184,9 +203,18 @@ impl<'a> Lowering<'a> {
 
     /// As [`Lowering::helper`], but the result means nothing unless it `is_used`.
     pub fn helper_if_used(&mut self, name: &'static str, arguments: Vec<Scalar>, is_used: bool) -> Result<Scalar> {
-        let function =
-            self.symbols.in_library(name)?.ok_or_else(|| self.error(format!("the library lacks `{name}`")))?;
+        let function = self.library_function(name)?;
         self.invoke(function, arguments, is_used && function.result() != Kind::Void, None)
+    }
+
+    /// The procedure for a function of the library.
+    pub fn helper_procedure(&mut self, name: &'static str) -> Result<u32> {
+        let function = self.library_function(name)?;
+        Ok(self.procedures.number(function, Literals::new()))
+    }
+
+    fn library_function(&mut self, name: &'static str) -> Result<Symbol<'a>> {
+        self.symbols.in_library(name)?.ok_or_else(|| self.error(format!("the library lacks `{name}`")))
     }
 
     /// Calls or inlines `function` with operands that match it.
@@ -197,6 +225,12 @@ impl<'a> Lowering<'a> {
         is_used: bool,
         element: Element<'a>,
     ) -> Result<Scalar> {
+        if works_on_bytes(function) {
+            for (operand, _) in operands.iter_mut().zip(function.words()).filter(|(_, kind)| *kind == Kind::Pointer) {
+                *operand = self.widened(operand.clone());
+            }
+        }
+        self.note_barrier(function);
         if self.should_inline(function) {
             let result = self.inline(function, operands, element)?;
             return Ok(if is_used { self.shield(result) } else { Scalar::int(0) });
@@ -228,14 +262,4 @@ fn specialize(function: Symbol, operands: &mut Vec<Scalar>) -> Literals {
     let mut is_literal = literals.iter().map(Option::is_some);
     operands.retain(|_| is_literal.next() != Some(true));
     if literals.iter().any(Option::is_some) { literals } else { Literals::new() }
-}
-
-/// The function that `callee` names, under any `*` and `&`.
-pub fn named_function(unit: &Unit, callee: ExprId) -> Option<DeclId> {
-    match unit.tast[callee].kind {
-        ExprKind::Decl(decl) if unit.kind_of(callee) == Kind::Function => Some(decl),
-        ExprKind::Convert { kind: Conversion::FunctionDecay, operand }
-        | ExprKind::Unary { op: UnaryOp::Deref | UnaryOp::AddrOf, operand } => named_function(unit, operand),
-        _ => None,
-    }
 }

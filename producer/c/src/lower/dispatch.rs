@@ -1,52 +1,99 @@
 //! Function pointers. Each is a small integer, and a call through one goes to a procedure that picks among the
-//! functions whose address is taken and whose parameters are passed alike.
+//! functions whose address is taken and that [a pointer of its type can hold](crate::function_types).
 
 use super::frame::Frame;
 use super::{Lowering, Result};
+use crate::front::Unit;
+use crate::function_types::{FunctionType, FunctionTypes, Treatment};
 use crate::scalar::Scalar;
 use crate::symbols::Symbol;
 use crate::types::Kind;
-use pcc_ir::{Binary, Expr, Op, Var};
+use pcc_ir::{Binary, Expr, Op};
 use rucc_base::hash::Map;
 use rucc_sema::{DeclId, ExprId};
 use rucc_types::TypeId;
 use std::collections::VecDeque;
 
-type Signature = Vec<Kind>;
+/// The least function pointer. Programs use the numbers below as marks, like `SIG_IGN`.
+const FIRST_POINTER: i64 = 4;
+
+/// What a call passes and expects, or what a function takes and gives.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Signature {
+    ty: FunctionType,
+    words: Vec<Kind>,
+    result: Kind,
+}
+
+struct Target<'a> {
+    function: Symbol<'a>,
+    signature: Signature,
+    /// Whether it is declared with another type than it is defined with.
+    is_misdeclared: bool,
+}
+
+/// The procedure behind the calls of one signature.
+struct Dispatcher {
+    signature: Signature,
+    procedure: u32,
+    /// The index of each target that it may reach, with that target's procedure.
+    targets: Vec<(usize, u32)>,
+}
 
 #[derive(Default)]
 pub struct FunctionPointers<'a> {
-    /// The function that pointer `n` names is at `n - 1`.
-    functions: Vec<Symbol<'a>>,
-    values: Map<(u32, DeclId), i64>,
-    groups: Vec<Group>,
-    group_indices: Map<Signature, usize>,
-    /// Groups, each with one of its pointers that it may call but has no procedure for yet.
-    unconnected: VecDeque<(usize, i64)>,
-}
-
-/// The functions and the calls of one signature.
-#[derive(Default)]
-struct Group {
-    operands: usize,
-    pointers: Vec<i64>,
-    dispatcher: Option<u32>,
-    /// Each pointer with its procedure, in ascending order.
-    targets: Vec<(i64, u32)>,
+    types: FunctionTypes,
+    targets: Vec<Target<'a>>,
+    target_indices: Map<(u32, DeclId), usize>,
+    dispatchers: Vec<Dispatcher>,
+    dispatcher_indices: Map<Signature, usize>,
+    /// Dispatchers, each with a target that it may reach but has no procedure for yet.
+    unconnected: VecDeque<(usize, usize)>,
 }
 
 impl FunctionPointers<'_> {
-    fn group(&mut self, signature: Signature) -> usize {
-        *self.group_indices.entry(signature).or_insert_with_key(|signature| {
-            self.groups.push(Group { operands: signature.len(), ..Group::default() });
-            self.groups.len() - 1
-        })
+    pub fn new(units: &[Unit]) -> Self {
+        Self { types: FunctionTypes::survey(units), ..Self::default() }
+    }
+
+    fn reaches(&self, call: &Signature, target: &Target) -> bool {
+        let callee = &target.signature;
+        let least = if target.is_misdeclared { Treatment::Cast } else { Treatment::Strict };
+        match [self.types.treatment(call.ty), self.types.treatment(callee.ty).max(least)] {
+            [Treatment::Cast, Treatment::Cast] => fits(call, callee, true),
+            [Treatment::Strict, Treatment::Strict] if call.ty != callee.ty => false,
+            _ => fits(call, callee, false),
+        }
+    }
+
+    fn connect(&mut self, dispatcher: usize, target: usize) {
+        if self.reaches(&self.dispatchers[dispatcher].signature, &self.targets[target]) {
+            self.unconnected.push_back((dispatcher, target));
+        }
     }
 }
 
-impl Lowering<'_> {
+/// Whether a machine would pass the words where the callee looks for them. After a cast, the callee may ignore the
+/// last, and take integers for pointers.
+fn fits(call: &Signature, callee: &Signature, is_cast: bool) -> bool {
+    let register = |kind: Kind| match kind {
+        Kind::Pointer if is_cast => Kind::LONG,
+        _ if kind.is_integer() => Kind::LONG,
+        _ => kind,
+    };
+    // The `float` of an old-style definition is passed as a `double`.
+    let is_alike = |a: Kind, b: Kind| register(a) == register(b) || (a, b) == (Kind::Double, Kind::Single);
+    let results = [call.result, callee.result];
+    let is_ignored = results.contains(&Kind::Void) && !results.contains(&Kind::Record);
+    (call.words.len() == callee.words.len() || (is_cast && call.words.len() > callee.words.len()))
+        && call.words.iter().zip(&callee.words).all(|(&given, &wanted)| is_alike(given, wanted))
+        && (is_ignored || register(call.result) == register(callee.result))
+}
+
+impl<'a> Lowering<'a> {
     pub fn function_pointer(&mut self, decl: DeclId, mention: ExprId) -> Result<Scalar> {
-        let mut function = self.definition(Symbol { unit: self.unit, id: decl }, mention)?;
+        let declared = Symbol { unit: self.unit, id: decl };
+        let mut function = self.definition(declared, mention)?;
         if function.decl().body.is_none() {
             return Err(self.error_at(mention, format!("`{}` is not defined as a function", function.name())));
         }
@@ -55,16 +102,17 @@ impl Lowering<'_> {
             function = self.symbols.in_library("memset_explicit")?.unwrap_or(function);
         }
         let pointers = &mut self.pointers;
-        if let Some(&value) = pointers.values.get(&function.key()) {
-            return Ok(Scalar::int(value));
+        let [ty, declared_type] = [function, declared].map(|symbol| pointers.types.of(symbol.unit, symbol.decl().ty));
+        let index = *pointers.target_indices.entry(function.key()).or_insert(pointers.targets.len());
+        let (is_new, is_misdeclared) = (index == pointers.targets.len(), ty != declared_type);
+        if is_new {
+            let signature = Signature { ty, words: function.words(), result: function.result() };
+            pointers.targets.push(Target { function, signature, is_misdeclared });
         }
-        pointers.functions.push(function);
-        let (value, index) =
-            (pointers.functions.len() as i64, pointers.group(function.words().into_iter().map(Kind::class).collect()));
-        pointers.values.insert(function.key(), value);
-        pointers.groups[index].pointers.push(value);
-        pointers.unconnected.extend(pointers.groups[index].dispatcher.map(|_| (index, value)));
-        Ok(Scalar::int(value))
+        if is_new || (is_misdeclared && !std::mem::replace(&mut pointers.targets[index].is_misdeclared, true)) {
+            (0..pointers.dispatchers.len()).for_each(|dispatcher| pointers.connect(dispatcher, index));
+        }
+        Ok(Scalar::int(FIRST_POINTER + index as i64))
     }
 
     pub fn call_pointer(
@@ -75,76 +123,110 @@ impl Lowering<'_> {
         is_used: bool,
     ) -> Result<Scalar> {
         let (unit, kind) = (self.unit, self.unit.kind(result));
-        let signature = unit.pointee(unit.tast[callee].ty).and_then(|ty| unit.signature(ty));
-        let fixed = signature.filter(|signature| signature.variadic).map(|signature| signature.params.len());
+        let ty = unit.pointee(unit.tast[callee].ty).ok_or_else(|| self.unsupported(callee))?;
+        let fixed = unit.signature(ty).filter(|signature| signature.variadic).map(|signature| signature.params.len());
         let mut pointer = self.value(callee)?;
         if arguments.iter().any(|&argument| unit.usage.may_call(argument)) {
             pointer = self.shield(pointer);
         }
         let words = self.arguments(arguments, fixed.unwrap_or(arguments.len()), fixed.is_some(), result)?;
-        let index = self.pointers.group(words.iter().map(|(_, kind)| kind.class()).collect());
-        let mut operands: Vec<_> = words.into_iter().map(|(value, _)| value).collect();
+        self.focus_on(callee);
+        let (mut operands, words): (Vec<_>, Vec<_>) = words.into_iter().unzip();
+        let signature = Signature { ty: self.pointers.types.of(unit, ty), words, result: kind };
         let address = (kind == Kind::Record).then(|| operands[0].clone());
-        let procedure = self.known_target(&pointer, index).unwrap_or_else(|| {
-            operands.insert(0, pointer);
-            self.dispatcher(index)
-        });
-        let value = self.emit_call(procedure, operands, Some(kind).filter(|kind| is_used && kind.is_scalar()));
+        let is_used = is_used && kind.is_scalar();
+        let known = pointer.as_int().and_then(|pointer| usize::try_from(pointer.checked_sub(FIRST_POINTER)?).ok());
+        let value = match known.filter(|&index| {
+            self.pointers.targets.get(index).is_some_and(|target| fits(&signature, &target.signature, true))
+        }) {
+            Some(index) => {
+                let procedure = self.procedure_of(self.pointers.targets[index].function);
+                self.call_target(&signature, (index, procedure), operands, is_used)
+            }
+            None => {
+                operands.insert(0, pointer);
+                let procedure = self.dispatcher(signature);
+                self.emit_call(procedure, operands, is_used.then_some(kind))
+            }
+        };
         Ok(address.unwrap_or(value))
     }
 
-    fn known_target(&mut self, pointer: &Scalar, group: usize) -> Option<u32> {
-        let value =
-            pointer.as_int().filter(|value| self.pointers.groups[group].pointers.binary_search(value).is_ok())?;
-        Some(self.procedures.number(self.pointers.functions[value as usize - 1], Vec::new()))
+    /// The procedure that a pointer to `function` leads to.
+    fn procedure_of(&mut self, function: Symbol<'a>) -> u32 {
+        self.procedures.number(function, Vec::new())
     }
 
-    fn dispatcher(&mut self, index: usize) -> u32 {
-        let group = &mut self.pointers.groups[index];
-        *group.dispatcher.get_or_insert_with(|| {
-            self.pointers.unconnected.extend(group.pointers.iter().map(|&value| (index, value)));
-            self.procedures.reserve()
-        })
+    /// Calls a target that fits `call`, with the conversions that it needs.
+    fn call_target(&mut self, call: &Signature, target: (usize, u32), operands: Vec<Scalar>, is_used: bool) -> Scalar {
+        let Signature { words, result, .. } = self.pointers.targets[target.0].signature.clone();
+        let kinds = call.words.iter().zip(words);
+        let operands = operands
+            .into_iter()
+            .zip(kinds)
+            .map(|(value, (&given, wanted))| self.passed_as(value, given, wanted))
+            .collect();
+        let gives = Some(result).filter(|result| is_used && result.is_scalar());
+        let value = self.emit_call(target.1, operands, gives);
+        gives.map_or(value.clone(), |result| self.passed_as(value, result, call.result))
+    }
+
+    fn dispatcher(&mut self, signature: Signature) -> u32 {
+        let pointers = &mut self.pointers;
+        let index = *pointers.dispatcher_indices.entry(signature.clone()).or_insert(pointers.dispatchers.len());
+        if index == pointers.dispatchers.len() {
+            pointers.dispatchers.push(Dispatcher {
+                signature,
+                procedure: self.procedures.reserve(),
+                targets: Vec::new(),
+            });
+            (0..pointers.targets.len()).for_each(|target| pointers.connect(index, target));
+        }
+        pointers.dispatchers[index].procedure
     }
 
     /// Asks for the procedure of one more function that a dispatcher may call, if any is left.
     pub fn connect_next_pointer(&mut self) -> Option<()> {
-        let (index, value) = self.pointers.unconnected.pop_front()?;
-        let procedure = self.procedures.number(self.pointers.functions[value as usize - 1], Vec::new());
-        self.pointers.groups[index].targets.push((value, procedure));
+        let (dispatcher, target) = self.pointers.unconnected.pop_front()?;
+        let procedure = self.procedure_of(self.pointers.targets[target].function);
+        self.pointers.dispatchers[dispatcher].targets.push((target, procedure));
         Some(())
     }
 
     pub fn write_dispatchers(&mut self) {
-        for group in &self.pointers.groups {
-            let Some(number) = group.dispatcher else { continue };
-            let mut frame = Frame::new(self.symbols.builtin_span());
-            let pointer = Scalar::var(frame.variable("function"), Kind::LONG);
-            let operands: Vec<_> = (0..group.operands).map(|_| Expr::var(frame.variable("argument"))).collect();
-            let result = frame.variable("result");
-            search(&mut frame, &pointer, &group.targets, &operands, result);
-            frame.emit(Op::Return, [Expr::var(result)]);
-            self.procedures.done[number as usize] = frame.into_procedure("call_pointer", 1 + group.operands as u32);
+        for Dispatcher { signature, procedure, mut targets } in std::mem::take(&mut self.pointers.dispatchers) {
+            targets.sort_unstable();
+            targets.dedup();
+            let main = std::mem::replace(&mut self.frame, Frame::new(self.symbols.builtin_span()));
+            let pointer = Scalar::var(self.frame.variable("function"), Kind::LONG);
+            let operands: Vec<_> =
+                signature.words.iter().map(|&kind| Scalar::var(self.frame.variable("argument"), kind)).collect();
+            self.dispatch(&signature, &pointer, &targets, &operands);
+            let frame = std::mem::replace(&mut self.frame, main);
+            self.procedures.define(procedure, frame, "call_pointer", 1 + operands.len() as u32);
         }
     }
-}
 
-/// A null pointer, or one to a function of another signature, aborts.
-fn search(frame: &mut Frame, pointer: &Scalar, targets: &[(i64, u32)], operands: &[Expr], result: Var) {
-    match *targets {
-        [] => frame.emit(Op::Assert, [Expr::int(0)]),
-        [(value, procedure)] => {
-            frame.emit(Op::Assert, [pointer.clone().with(Binary::Eq, value).expr]);
-            frame.emit(Op::Call { to: Some(result), procedure }, operands);
-        }
-        _ => {
-            let (lower, upper) = targets.split_at(targets.len() / 2);
-            let [then, otherwise] = [lower, upper].map(|half| {
-                let start = frame.nodes.len();
-                search(frame, pointer, half, operands, result);
-                frame.nodes.split_off(start)
-            });
-            frame.branch(pointer.clone().with(Binary::Lt, upper[0].0), then, otherwise);
+    /// A binary search. A null pointer, or one to a function that does not fit, aborts.
+    fn dispatch(&mut self, call: &Signature, pointer: &Scalar, targets: &[(usize, u32)], operands: &[Scalar]) {
+        let compared = |operator, index: usize| pointer.clone().with(operator, FIRST_POINTER + index as i64);
+        match *targets {
+            [] => self.frame.emit(Op::Assert, [Expr::int(0)]),
+            [target] => {
+                self.frame.temporaries.in_use = 0;
+                self.frame.emit(Op::Assert, [compared(Binary::Eq, target.0).expr]);
+                let result = self.call_target(call, target, operands.to_vec(), call.result.is_scalar());
+                self.frame.emit(Op::Return, [result.expr]);
+            }
+            _ => {
+                let (lower, upper) = targets.split_at(targets.len() / 2);
+                let [then, otherwise] = [lower, upper].map(|half| {
+                    let start = self.frame.nodes.len();
+                    self.dispatch(call, pointer, half, operands);
+                    self.frame.nodes.split_off(start)
+                });
+                self.frame.branch(compared(Binary::Lt, upper[0].0), then, otherwise);
+            }
         }
     }
 }

@@ -1,12 +1,15 @@
 //! Expressions of scalar types, and expressions whose value is dropped.
 
+use super::jumps::label_address;
 use super::{Lowering, Result};
 use crate::front::Unit;
 use crate::scalar::Scalar;
 use crate::types::Kind;
-use pcc_ir::{Binary, Var};
+use pcc_format::instruction::Check;
+use pcc_ir::{Binary, Op, Var};
 use rucc_ast::{BinaryOp, UnaryOp};
 use rucc_sema::{Address, Base, Category, Const, Conversion, Eval, ExprId, ExprKind};
+use rucc_types::TypeId;
 
 impl Unit<'_> {
     /// The value of `expr` if it is a constant number, or an address that is one, as that of `offsetof` is.
@@ -22,11 +25,16 @@ impl Unit<'_> {
             {
                 value as i64
             }
-            (Const::Float(value), Kind::Double) => value.to_bits() as i64,
-            (Const::Float(value), Kind::Single) => f64::from(f32::from_bits(value.to_bits() as u32)).to_bits() as i64,
+            (Const::Float(value), Kind::Single | Kind::Double) => value.to_bits() as i64,
+            (Const::Apart { to, from }, _) => to.index() as i64 - from.index() as i64,
             _ => return None,
         };
         Some(Scalar::int(bits).exact(kind))
+    }
+
+    /// The value of a conversion such as `(size_t)&((T *)0)->member`, which names no object.
+    fn literal_address(&self, expr: ExprId) -> Option<Scalar> {
+        self.is_made_of_literals(expr).then(|| self.constant(expr))?
     }
 }
 
@@ -38,10 +46,23 @@ impl Lowering<'_> {
 
     /// The value of a scalar expression, right in the bits that its type has.
     pub fn value(&mut self, expr: ExprId) -> Result<Scalar> {
-        let (unit, kind) = (self.unit, self.unit.kind_of(expr));
-        if let Some(length) = self.function.evaluated.get(&expr) {
-            return Ok(length.clone());
+        if let Some(value) = self.function.evaluated.get(&expr) {
+            return Ok(value.clone());
         }
+        let value = self.untruncated(expr)?;
+        Ok(self.within_width(value, self.unit.tast[expr].ty))
+    }
+
+    /// `value` cut to the width of `ty`, if that is the type of a wide bit-field.
+    pub fn within_width(&self, value: Scalar, ty: TypeId) -> Scalar {
+        match self.unit.odd_width(ty) {
+            Some(width) => value.truncated(width, self.unit.kind(ty)),
+            None => value,
+        }
+    }
+
+    fn untruncated(&mut self, expr: ExprId) -> Result<Scalar> {
+        let (unit, kind) = (self.unit, self.unit.kind_of(expr));
         match unit.tast[expr].kind {
             _ if !kind.is_scalar() => Err(self.unsupported(expr)),
             ExprKind::Const(_) => unit.constant(expr).ok_or_else(|| self.unsupported(expr)),
@@ -60,15 +81,16 @@ impl Lowering<'_> {
             ExprKind::Unary { op: UnaryOp::PreInc | UnaryOp::PreDec | UnaryOp::PostInc | UnaryOp::PostDec, .. }
             | ExprKind::Assign { .. } => self.update(expr, true),
             ExprKind::Binary { .. } if kind == Kind::Pointer => Ok(self.pointer(expr)?.value()),
-            ExprKind::Binary { op, lhs, rhs } => self.binary(op, lhs, rhs),
+            ExprKind::Binary { op, lhs, rhs } => self.binary(expr, op, lhs, rhs),
             ExprKind::Cond { cond, then, otherwise } => self.conditional(cond, [then, otherwise], kind),
             ExprKind::Comma { lhs, rhs } => self.effect(lhs).and_then(|()| self.value(rhs)),
             ExprKind::Call { .. } => self.call(expr, true, None),
-            ExprKind::StmtExpr(block) => {
-                let last = self.all_but_value(block)?.ok_or_else(|| self.unsupported(expr))?;
-                let value = self.value(last)?;
-                Ok(self.frame.snapshot(value))
-            }
+            ExprKind::StmtExpr(block) => self.scoped(|lowering| {
+                let last = lowering.all_but_value(block)?.ok_or_else(|| lowering.unsupported(expr))?;
+                let value = lowering.value(last)?;
+                Ok(lowering.frame.snapshot(value))
+            }),
+            ExprKind::LabelAddr(label) => Ok(Scalar::int(label_address(label))),
             _ => self.builtin(expr),
         }
     }
@@ -87,6 +109,7 @@ impl Lowering<'_> {
     pub fn effect(&mut self, expr: ExprId) -> Result<()> {
         let (unit, kind) = (self.unit, self.unit.kind_of(expr));
         match unit.tast[expr].kind {
+            _ if self.function.evaluated.contains_key(&expr) => Ok(()),
             ExprKind::Decl(_) | ExprKind::Const(_) | ExprKind::Str(_) => Ok(()),
             ExprKind::Convert { kind: Conversion::Lvalue, operand } if kind.is_scalar() => {
                 self.fetch(operand, kind).map(drop)
@@ -105,10 +128,9 @@ impl Lowering<'_> {
                 self.choose(cond, [then, otherwise], Self::effect)
             }
             ExprKind::Binary { op: op @ (BinaryOp::LogAnd | BinaryOp::LogOr), lhs, rhs } => {
-                let guard = self.test(lhs, op == BinaryOp::LogAnd)?;
-                let (then, ()) = self.nested(|lowering| lowering.effect(rhs))?;
-                self.frame.branch(guard, then, Vec::new());
-                Ok(())
+                let holds = op == BinaryOp::LogAnd;
+                let arms = if holds { [rhs, lhs] } else { [lhs, rhs] };
+                self.choose(lhs, arms, |lowering, arm| if arm == rhs { lowering.effect(rhs) } else { Ok(()) })
             }
             ExprKind::StmtExpr(block) => self.statement(block),
             _ if kind == Kind::Void => self.builtin(expr).map(drop),
@@ -119,6 +141,7 @@ impl Lowering<'_> {
 
     fn fetch(&mut self, object: ExprId, kind: Kind) -> Result<Scalar> {
         let place = self.place(object)?;
+        self.focus_on(object);
         Ok(self.read(place, kind))
     }
 
@@ -127,21 +150,10 @@ impl Lowering<'_> {
         match (unit.kind_of(operand), unit.kind_of(expr)) {
             (Kind::Unsupported, _) => unit.constant(expr).ok_or_else(|| self.unsupported(operand)),
             (_, Kind::Bool) => Ok(self.test(operand, true)?.boolean()),
-            (Kind::Pointer, Kind::Pointer) => match unit.tast[operand].kind {
-                ExprKind::Call { .. } => self.call(operand, true, unit.record_pointee(expr)),
-                _ => self.value(operand),
-            },
-            (Kind::Pointer, _) => unit.constant(expr).ok_or_else(|| {
-                self.error_at(expr, "converting a pointer to an integer is not supported: addresses are not numbers")
-            }),
-            (_, Kind::Pointer) => {
-                Some(self.exact(operand)?).filter(|value| value.as_int() == Some(0)).ok_or_else(|| {
-                    self.error_at(
-                        expr,
-                        "converting an integer to a pointer is not supported: addresses are not numbers",
-                    )
-                })
-            }
+            (Kind::Pointer, Kind::Pointer) => self.pointer_converted(expr, operand),
+            (Kind::Pointer, _) if let Some(offset) = unit.literal_address(expr) => Ok(offset),
+            (Kind::Pointer, _) => self.value(operand).map(|pointer| self.number(pointer)),
+            (_, Kind::Pointer) => self.exact(operand).map(|number| self.address(number)),
             (from, to) => Ok(self.value(operand)?.convert(from, to)),
         }
     }
@@ -163,16 +175,37 @@ impl Lowering<'_> {
         Ok((left, if is_shift { self.exact(rhs)? } else { self.value(rhs)? }))
     }
 
-    fn binary(&mut self, op: BinaryOp, lhs: ExprId, rhs: ExprId) -> Result<Scalar> {
+    fn binary(&mut self, expr: ExprId, op: BinaryOp, lhs: ExprId, rhs: ExprId) -> Result<Scalar> {
         let (unit, kind) = (self.unit, self.unit.kind_of(lhs));
         let (left, right) = self.operands(op, lhs, rhs)?;
-        if (kind == Kind::Pointer) != (unit.kind_of(rhs) == Kind::Pointer) {
-            return Err(self.error_at(lhs, "comparing a pointer with an integer is not supported"));
+        self.focus_on(expr);
+        match [kind, unit.kind_of(rhs)] {
+            [Kind::Pointer, Kind::Pointer] if op == BinaryOp::Sub => {
+                let (bytes, stride) = (left.op(Binary::Sub, &right), self.stride(unit.tast[lhs].ty)?);
+                Ok(match stride.as_int().filter(|stride| stride.count_ones() == 1) {
+                    Some(stride) => bytes.with(Binary::Shr, stride.trailing_zeros().into()),
+                    None => self.operate(BinaryOp::Div, bytes, stride, Kind::LONG),
+                })
+            }
+            [Kind::Pointer, other] if other != Kind::Pointer => {
+                Ok(self.number(left).arithmetic(op, right.exact(other), Kind::SIZE))
+            }
+            [other, Kind::Pointer] if other != Kind::Pointer => {
+                Ok(left.exact(other).arithmetic(op, self.number(right), Kind::SIZE))
+            }
+            _ => Ok(self.operate(op, left, right, kind)),
         }
-        let result = left.arithmetic(op, right, kind);
-        if kind == Kind::Pointer && op == BinaryOp::Sub {
-            return Ok(result.op(Binary::Div, &self.stride(unit.tast[lhs].ty)?));
+    }
+
+    /// C's operator on two values of one `kind`, after the check that a divisor needs.
+    pub fn operate(&mut self, op: BinaryOp, left: Scalar, mut right: Scalar, kind: Kind) -> Scalar {
+        if kind.is_integer() && matches!(op, BinaryOp::Div | BinaryOp::Rem) {
+            right = right.exact(kind);
+            if right.may_be_zero() {
+                right = self.frame.hold(right);
+                self.frame.emit(Op::Check(Check::Divisor), [right.expr.clone()]);
+            }
         }
-        Ok(result)
+        left.arithmetic(op, right, kind)
     }
 }

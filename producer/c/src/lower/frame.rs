@@ -1,18 +1,29 @@
 //! A core procedure while it is being written: its code, variables, temporaries and blocks.
 
+use super::statics::Statics;
+use super::unwinding::Landing;
 use super::{Lowering, Result};
 use crate::flow::{self, If, Label, Node};
 use crate::scalar::Scalar;
 use crate::types::Kind;
-use pcc_ir::{Expr, Op, Procedure, Span, Stmt, Var};
+use pcc_ir::{Diagnostic, Expr, Op, Procedure, Span, Stmt, Var};
+use rucc_base::hash::Set;
+use rucc_sema::ExprId;
 use std::mem::{replace, take};
 
 #[derive(Default)]
 pub struct Frame {
+    pub name: String,
+    /// How many of the first variables are parameters.
+    pub parameters: u32,
+    /// The main program frees nothing: its blocks last to the end.
+    pub is_main: bool,
     /// The innermost sequence that is open.
     pub nodes: Vec<Node>,
     /// The C statement being lowered.
     pub span: Span,
+    /// The part of it that the next statements stand for.
+    pub focus: Span,
     /// How many `if`s and loops are open.
     pub depth: usize,
     /// Whether the code being written may run more than once in a call.
@@ -20,6 +31,11 @@ pub struct Frame {
     /// Whether a jump may go backward, or into an `if` or a loop.
     pub has_wild_jumps: bool,
     pub temporaries: Temporaries,
+    pub landings: Vec<Landing>,
+    /// Whether this is `longjmp`.
+    pub starts_unwinding: bool,
+    /// Where its last `asm` barrier stands.
+    pub barrier: Option<Label>,
     /// The latest temporary, as long as only one reader will want it. That reader may take it over.
     scratch: Option<Var>,
     locals: Vec<String>,
@@ -27,8 +43,9 @@ pub struct Frame {
     is_placed: Vec<bool>,
     /// What runs first: the allocation of the locals that live in memory.
     prologue: Vec<Node>,
-    /// The blocks that end with the call.
-    blocks: Vec<(Var, Span)>,
+    /// What runs last: the release of the blocks that end with the call.
+    epilogue: Vec<Stmt>,
+    blocks: Set<Var>,
     definition: Span,
 }
 
@@ -41,7 +58,7 @@ pub struct Temporaries {
 
 impl Frame {
     pub fn new(definition: Span) -> Self {
-        Self { span: definition, definition, ..Self::default() }
+        Self { span: definition, focus: definition, definition, ..Self::default() }
     }
 
     pub fn variable(&mut self, name: impl Into<String>) -> Var {
@@ -52,7 +69,7 @@ impl Frame {
     /// A variable that is free again when the current C statement ends.
     pub fn temporary(&mut self) -> Var {
         if self.temporaries.in_use == self.temporaries.vars.len() {
-            let var = self.variable("t");
+            let var = self.variable("_t");
             self.temporaries.vars.push(var);
         }
         self.temporaries.in_use += 1;
@@ -83,6 +100,18 @@ impl Frame {
         self.nodes.push(Node::Label(label, self.span));
     }
 
+    /// Places a label that may be reached from anywhere in the procedure.
+    pub fn place_wild_label(&mut self, label: Label) {
+        self.place_label(label);
+        (self.may_repeat, self.has_wild_jumps) = (true, true);
+    }
+
+    pub fn add_barrier(&mut self) {
+        let label = self.label();
+        self.place_label(label);
+        self.barrier = Some(label);
+    }
+
     pub fn goto(&mut self, label: Label) {
         self.nodes.push(Node::Goto(label, self.span));
     }
@@ -96,7 +125,10 @@ impl Frame {
     }
 
     pub fn emit(&mut self, op: Op, operands: impl Into<Box<[Expr]>>) {
-        self.nodes.push(Node::Stmt(Stmt::new(op, operands, self.span)));
+        let is_inside =
+            self.focus.file == self.span.file && (self.span.start..self.span.end).contains(&self.focus.start);
+        let focus = if is_inside { self.focus } else { self.span };
+        self.nodes.push(Node::Stmt(Stmt { focus, ..Stmt::new(op, operands, self.span) }));
     }
 
     /// Emits a statement whose target is a new temporary, and gives that.
@@ -151,41 +183,48 @@ impl Frame {
     /// A variable whose block, if it gets one, ends with the call.
     pub fn late_block(&mut self, name: &str) -> Var {
         let var = self.variable(name);
-        self.blocks.push((var, self.span));
+        self.blocks.insert(var);
+        self.on_return(Op::Free, var);
         var
     }
 
-    /// The main program frees nothing: its blocks last to the end.
-    pub fn into_main(self) -> Procedure {
-        Self { blocks: Vec::new(), ..self }.into_procedure("main", 0)
+    /// Whether `var` only ever holds the start of a block.
+    pub fn is_block(&self, var: Var) -> bool {
+        self.blocks.contains(&var)
     }
 
-    pub fn into_procedure(mut self, name: &str, parameters: u32) -> Procedure {
-        if !self.blocks.is_empty() {
+    pub fn on_return(&mut self, op: Op, operand: Var) {
+        self.epilogue.push(Stmt::new(op, [Expr::var(operand)], self.span));
+    }
+
+    pub fn into_procedure(mut self, statics: &Statics) -> Result<Procedure> {
+        flow::reloads::remove(&mut self.nodes, &|var| statics.is_block(var) || self.blocks.contains(&var));
+        if !self.epilogue.is_empty() && !self.is_main {
             self.free_blocks();
         }
-        let target = self.has_wild_jumps.then(|| self.variable("goto_target"));
+        let (target, span) = (self.has_wild_jumps.then(|| self.variable("goto_target")), self.definition);
         self.nodes.splice(..0, self.prologue);
-        let body = flow::structure(self.nodes, self.is_placed.len(), target);
-        Procedure { name: name.into(), parameters, locals: self.locals, body, span: self.definition }
+        let body = flow::structure(self.nodes, self.is_placed.len(), target).map_err(|flow::Tangled| {
+            Diagnostic::new(span, format!("the `goto`s of `{}` cross each other too often: split it", self.name))
+        })?;
+        Ok(Procedure { name: self.name, parameters: self.parameters, locals: self.locals, body, span })
     }
 
     fn free_blocks(&mut self) {
-        let frees: Vec<_> =
-            self.blocks.iter().map(|&(var, span)| Stmt::new(Op::Free, [Expr::var(var)], span)).collect();
-        let frees = || frees.iter().cloned().map(Node::Stmt);
+        let epilogue = take(&mut self.epilogue);
+        let frees = || epilogue.iter().cloned().map(Node::Stmt);
         let mut nodes = take(&mut self.nodes);
         let last_return = nodes.pop_if(|node| matches!(node, Node::Stmt(Stmt { op: Op::Return, .. })));
         // Early returns share one exit unless a copy of it is as short as the jump.
         let (result, exit) = (self.variable("result"), self.label());
         let mut is_shared = false;
-        replace_returns(&mut nodes, &mut |stmt, nodes| {
-            if self.blocks.len() == 1 {
-                nodes.extend(frees().chain([Node::Stmt(stmt)]));
-            } else {
+        flow::rewrite(&mut nodes, &mut |node, nodes| match node {
+            Node::Stmt(stmt) if stmt.op == Op::Return && epilogue.len() > 1 => {
                 is_shared = true;
                 nodes.extend([Node::Stmt(Stmt { op: Op::Assign(result), ..stmt }), Node::Goto(exit, stmt.span)]);
             }
+            Node::Stmt(stmt) if stmt.op == Op::Return => nodes.extend(frees().chain([Node::Stmt(stmt)])),
+            other => nodes.push(other),
         });
         let last_return = match last_return {
             _ if !is_shared => last_return,
@@ -202,16 +241,6 @@ impl Frame {
     }
 }
 
-fn replace_returns(nodes: &mut Vec<Node>, write: &mut impl FnMut(Stmt, &mut Vec<Node>)) {
-    for mut node in take(nodes) {
-        node.sequences().for_each(|inner| replace_returns(inner, write));
-        match node {
-            Node::Stmt(stmt) if stmt.op == Op::Return => write(stmt, nodes),
-            other => nodes.push(other),
-        }
-    }
-}
-
 impl Lowering<'_> {
     /// The code that `lower` emits, as a sequence of its own, and what it gives.
     pub fn nested<T>(&mut self, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<(Vec<Node>, T)> {
@@ -221,6 +250,13 @@ impl Lowering<'_> {
         self.frame.depth -= 1;
         let inner = replace(&mut self.frame.nodes, outer);
         Ok((inner, result?))
+    }
+
+    /// Says that the next statements stand for `expr`. Inlined code stands for its call.
+    pub fn focus_on(&mut self, expr: ExprId) {
+        if !self.function.is_inlined() {
+            self.frame.focus = self.span_of(expr);
+        }
     }
 
     /// `value`, safe from what a later call does to globals.

@@ -5,14 +5,16 @@
 
 use super::address::Address;
 use super::frame::Frame;
+use super::jumps::Cleanup;
 use super::place::Place;
+use super::pointers::works_on_bytes;
 use super::{Lowering, Result};
 use crate::flow::Label;
 use crate::front::Unit;
 use crate::scalar::Scalar;
 use crate::symbols::Symbol;
 use crate::types::Kind;
-use pcc_ir::{Op, Procedure, Var};
+use pcc_ir::{Op, Var};
 use rucc_base::hash::Map;
 use rucc_sema::{DeclId, ExprId, LabelId, StmtId};
 use rucc_types::TypeId;
@@ -30,6 +32,10 @@ pub struct Activation<'a> {
     pub evaluated: Map<ExprId, Scalar>,
     pub break_to: Option<Label>,
     pub continue_to: Option<Label>,
+    /// Innermost last.
+    pub cleanups: Vec<Cleanup>,
+    /// The variable and the label that every computed `goto` uses.
+    pub computed_goto: Option<(Var, Label)>,
     pub exit: Exit,
     pub variable_arguments: Option<Scalar>,
     /// What the caller of an inlined function keeps in the blocks that it allocates.
@@ -59,7 +65,9 @@ pub type Literals = Vec<Option<i64>>;
 
 #[derive(Default)]
 pub struct Procedures<'a> {
-    pub done: Vec<Procedure>,
+    pub done: Vec<Frame>,
+    /// Those that are called before an `asm` barrier.
+    pub before_barriers: Vec<usize>,
     numbers: Map<((u32, DeclId), Literals), u32>,
     pending: VecDeque<(u32, Symbol<'a>, Literals)>,
 }
@@ -69,15 +77,20 @@ impl<'a> Procedures<'a> {
     pub fn number(&mut self, function: Symbol<'a>, literals: Literals) -> u32 {
         *self.numbers.entry((function.key(), literals)).or_insert_with_key(|(_, literals)| {
             self.pending.push_back((self.done.len() as u32, function, literals.clone()));
-            self.done.push(Procedure::default());
+            self.done.push(Frame::default());
             self.done.len() as u32 - 1
         })
     }
 
     /// A number for a procedure that the caller will write.
     pub fn reserve(&mut self) -> u32 {
-        self.done.push(Procedure::default());
+        self.done.push(Frame::default());
         self.done.len() as u32 - 1
+    }
+
+    pub fn define(&mut self, number: u32, mut frame: Frame, name: &str, parameters: u32) {
+        (frame.name, frame.parameters) = (name.into(), parameters);
+        self.done[number as usize] = frame;
     }
 }
 
@@ -85,12 +98,17 @@ impl<'a> Lowering<'a> {
     /// C's `main` is the main program, unless the program calls it.
     pub fn main(&mut self, main: Symbol<'a>) -> Result<()> {
         let is_called = self.symbols.uses(main).mentions > 0;
+        let is_used = |parameter: DeclId| is_called || main.unit.usage.uses(parameter).mentions > 0;
         let mut arguments = Vec::new();
+        if main.parameters().iter().any(|&parameter| is_used(parameter)) {
+            self.helper("__pcc_read_arguments", [])?;
+        }
         for (index, &parameter) in main.parameters().iter().enumerate() {
             arguments.push(match (index, main.unit.kind(main.unit.tast[parameter].ty)) {
-                _ if !is_called && main.unit.usage.uses(parameter).mentions == 0 => Scalar::int(0),
-                (0, Kind::Int { .. }) => Scalar::int(1),
-                (1 | 2, Kind::Pointer) => self.helper("__pcc_arguments", [Scalar::int(index as i64 - 1)])?,
+                _ if !is_used(parameter) => Scalar::int(0),
+                (0, Kind::Int { .. }) => self.helper("__pcc_argument_count", [])?,
+                (1, Kind::Pointer) => self.helper("__pcc_argument_vector", [])?,
+                (2, Kind::Pointer) => self.helper("__pcc_environment", [])?,
                 _ => return Err(self.error("`main` must take no parameters, or an `int` and a `char **`")),
             });
         }
@@ -110,6 +128,7 @@ impl<'a> Lowering<'a> {
 
     fn body(&mut self, function: Symbol<'a>) -> Result<()> {
         self.statement(function.body())?;
+        self.honor_barriers()?;
         let mut labels = self.function.labels.values().chain(self.function.cases.values().map(|(label, _)| label));
         if labels.all(|&label| self.frame.is_placed(label)) {
             return Ok(());
@@ -133,10 +152,7 @@ impl<'a> Lowering<'a> {
         let parameters = self.receive(function, &literals);
         let parameters = parameters.and_then(|count| self.body(function).map(|()| count));
         let frame = replace(&mut self.frame, main_frame);
-        Some(
-            parameters
-                .map(|count| self.procedures.done[number as usize] = frame.into_procedure(function.name(), count)),
-        )
+        Some(parameters.map(|count| self.procedures.define(number, frame, function.name(), count)))
     }
 
     /// Declares the procedure's parameters and gives each of C's its place. It gives their number.
@@ -173,17 +189,21 @@ impl<'a> Lowering<'a> {
             let arguments = parameter(&mut self.frame, "arguments".into());
             self.function.variable_arguments = Some(Scalar::var(arguments, Kind::Pointer));
         }
-        received.into_iter().try_for_each(|(decl, place)| self.settle(decl, place, function.is_prototyped()))?;
+        for (decl, place) in received.iter().filter(|_| works_on_bytes(function)) {
+            if let (Place::Variables(var), Kind::Pointer) = (place, unit.kind(unit.tast[*decl].ty)) {
+                self.frame.assign(*var, self.widened(Scalar::var(*var, Kind::Pointer)));
+            }
+        }
+        received.into_iter().try_for_each(|(decl, place)| self.settle(decl, place))?;
         Ok(count)
     }
 
     /// Leaves a parameter where it arrived if it can, and otherwise moves it to memory of its own.
-    fn settle(&mut self, decl: DeclId, arrived: Place, is_prototyped: bool) -> Result<()> {
+    fn settle(&mut self, decl: DeclId, arrived: Place) -> Result<()> {
         let (unit, ty) = (self.unit, self.unit.tast[decl].ty);
         let (kind, uses) = (unit.kind(ty), unit.usage.uses(decl));
         self.measure(unit.tast.adjusted_from(decl).unwrap_or(ty))?;
-        let was_promoted = !is_prototyped && (kind.bytes() < 4 || kind == Kind::Single);
-        if !(uses.addressed || unit.is_volatile(ty) || was_promoted || matches!(arrived, Place::Memory(_))) {
+        if !(uses.addressed || unit.is_volatile(ty) || matches!(arrived, Place::Memory(_))) {
             self.function.places.insert(decl, arrived);
             return Ok(());
         }
@@ -191,8 +211,7 @@ impl<'a> Lowering<'a> {
         if !kind.is_scalar() {
             return self.copy(place, arrived, ty, false);
         }
-        let passed = if was_promoted { kind.class() } else { kind };
-        let value = self.read(arrived, passed).convert(passed, kind);
+        let value = self.read(arrived, kind);
         self.write(place, value, kind, false);
         Ok(())
     }
@@ -206,6 +225,8 @@ impl<'a> Lowering<'a> {
             }
             _ => self.returned(value)?,
         };
+        let result = if self.function.cleanups.is_empty() { result } else { self.frame.snapshot(result) };
+        self.clean_up_all();
         match self.function.exit {
             Exit::EndProgram => self.end_program(result)?,
             Exit::Return | Exit::ReturnInto(_) => self.frame.emit(Op::Return, [result.expr]),

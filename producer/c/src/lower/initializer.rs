@@ -146,11 +146,8 @@ impl Lowering<'_> {
 
     /// The bits that memory holds for a scalar entry, if they are known now.
     fn entry_constant(&self, value: ExprId, is_static: bool) -> Option<i64> {
-        let (unit, kind) = (self.unit, self.unit.kind_of(value));
-        let is_foldable = is_static || unit.is_made_of_literals(value);
-        let bits = is_foldable.then(|| unit.constant(value)).flatten()?.stored_as(kind).as_int()?;
-        // Any other number as a pointer is refused when the entry is lowered.
-        (kind != Kind::Pointer || bits == 0).then_some(bits)
+        let is_foldable = is_static || self.unit.is_made_of_literals(value);
+        is_foldable.then(|| self.unit.constant(value)).flatten()?.as_int()
     }
 
     fn write_entry(&mut self, place: Place, value: ExprId, is_static: bool, volatile: bool) -> Result<()> {

@@ -3,12 +3,13 @@
 //! The analysis does not tell a procedure's callers apart, so a shared allocator would put all blocks in one site and
 //! a shared `strchr` would return every caller's string.
 
-use super::call::{Element, named_function};
+use super::call::Element;
 use super::function::{Activation, Exit};
 use super::place::Place;
 use super::{Lowering, Result};
 use crate::scalar::Scalar;
-use crate::symbols::Symbol;
+use crate::shapes::named_function;
+use crate::symbols::{ALLOCATORS, Symbol};
 use crate::types::Kind;
 use rucc_base::hash::Map;
 use rucc_sema::{DeclFlags, DeclId, ExprId, ExprKind, Stmt, StmtId};
@@ -41,6 +42,13 @@ impl<'a> Lowering<'a> {
         self.inlining.open_wrappers < WRAPPER_DEPTH && self.is_wrapper(function, WRAPPER_DEPTH)
     }
 
+    /// Whether `callee` names one of the library's allocators.
+    pub fn is_allocator(&self, callee: ExprId) -> bool {
+        named_function(self.unit, callee).map(|id| Symbol { unit: self.unit, id }).is_some_and(|function| {
+            ALLOCATORS.contains(&function.plain_name()) && self.symbols.own_definition(function).is_none()
+        })
+    }
+
     /// Whether `function` is small, returns `void *` and calls an allocator.
     fn is_wrapper(&mut self, function: Symbol<'a>, depth: usize) -> bool {
         let unit = function.unit;
@@ -52,11 +60,14 @@ impl<'a> Lowering<'a> {
             return known;
         }
         let takes_scalars = function.parameters().iter().all(|&decl| unit.kind(unit.tast[decl].ty).is_scalar());
-        let callees = callees_if_small(function).filter(|_| takes_scalars && !function.is_variadic());
+        let callees = callees_if_small(function).filter(|callees| {
+            let needs_frame = |callee: &Symbol| callee.name().ends_with("alloca") || callee.name().ends_with("setjmp");
+            takes_scalars && !function.is_variadic() && !callees.iter().any(needs_frame)
+        });
         let is_wrapper =
             callees.unwrap_or_default().into_iter().any(|callee| match self.symbols.own_definition(callee) {
                 Some(definition) => definition.key() != function.key() && self.is_wrapper(definition, depth - 1),
-                None => ["malloc", "calloc", "realloc", "aligned_alloc"].contains(&callee.plain_name()),
+                None => ALLOCATORS.contains(&callee.plain_name()),
             });
         self.inlining.is_wrapper.insert(function.key(), is_wrapper);
         is_wrapper
@@ -128,7 +139,7 @@ fn callees_if_small(function: Symbol<'_>) -> Option<Vec<Symbol<'_>>> {
             Stmt::Empty | Stmt::Return(None) => {}
             Stmt::Expr(expr) | Stmt::Return(Some(expr)) => exprs.push(expr),
             Stmt::Block(list) => statements.extend(&tast[list]),
-            Stmt::Decls(list) => {
+            Stmt::Decls(list) if tast[list].iter().all(|&decl| tast[decl].cleanup.is_none()) => {
                 let entries = tast[list].iter().filter_map(|&decl| tast[decl].init).flat_map(|entries| &tast[entries]);
                 exprs.extend(entries.map(|entry| entry.value));
             }

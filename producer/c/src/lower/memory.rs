@@ -5,7 +5,7 @@ use super::place::{Place, after};
 use super::{Lowering, Result};
 use crate::scalar::Scalar;
 use crate::types::Kind;
-use pcc_ir::{Expr, FloatUnary, Op};
+use pcc_ir::{Expr, Op};
 use rucc_types::TypeId;
 
 impl Lowering<'_> {
@@ -30,14 +30,13 @@ impl Lowering<'_> {
 
     pub fn load(&mut self, address: Address, kind: Kind) -> Scalar {
         let (base, offset) = address.for_access(kind.bytes().into());
-        let value = self.frame.compute(|to| Op::Load { to, offset, access: kind.access() }, [base], kind);
-        if kind == Kind::Single { value.float(FloatUnary::SingleValue) } else { value }
+        self.frame.compute(|to| Op::Load { to, offset, access: kind.access() }, [base], kind)
     }
 
     pub fn store(&mut self, address: Address, value: Scalar, kind: Kind, volatile: bool) {
         let (base, offset) = address.for_access(kind.bytes().into());
         let access = kind.access().for_store();
-        self.frame.emit(Op::Store { offset, access, volatile }, [base, value.stored_as(kind).expr]);
+        self.frame.emit(Op::Store { offset, access, volatile }, [base, value.expr]);
     }
 
     /// `place` in a form that is cheap to use several times.

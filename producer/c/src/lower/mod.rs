@@ -5,9 +5,12 @@
 
 mod address;
 mod assign;
+mod barriers;
 mod bit_fields;
+mod builtins;
 mod call;
 mod condition;
+mod constants;
 mod dispatch;
 mod expr;
 mod formats;
@@ -16,14 +19,19 @@ mod function;
 mod initializer;
 mod inline;
 mod intrinsics;
+mod jumps;
 mod memory;
 mod place;
+mod pointers;
+mod postfix;
 mod refusals;
 mod statics;
 mod stmt;
 mod switch;
+mod unwinding;
 mod variable_arrays;
 
+use crate::flow::Node;
 use crate::front::{ERROR_LIMIT, Front, Unit};
 use crate::layouts::Layouts;
 use crate::symbols::{LibraryUnits, Symbols};
@@ -33,6 +41,7 @@ use function::{Activation, Procedures};
 use inline::Inlining;
 use pcc_ir::{Diagnostic, Heap, Program, Span};
 use statics::Statics;
+use unwinding::Unwinding;
 
 type Result<T> = std::result::Result<T, Diagnostic>;
 
@@ -43,6 +52,7 @@ struct Lowering<'a> {
     procedures: Procedures<'a>,
     pointers: FunctionPointers<'a>,
     inlining: Inlining,
+    unwinding: Option<Unwinding>,
     /// The core procedure being written.
     frame: Frame,
     /// The C function being read, which is another while a call is inlined.
@@ -62,12 +72,14 @@ pub fn program(front: &Front, units: &[Unit]) -> std::result::Result<Program, Ve
         layouts: Layouts::default(),
         statics: Statics::default(),
         procedures: Procedures::default(),
-        pointers: FunctionPointers::default(),
+        pointers: FunctionPointers::new(units),
         inlining: Inlining::default(),
+        unwinding: None,
         frame: Frame::new(main.span()),
         function: Activation::default(),
         unit: main.unit,
     };
+    lowering.frame.is_main = true;
     let mut errors = Vec::from_iter(lowering.main(main).err());
     let main_body = std::mem::take(&mut lowering.frame.nodes);
     while errors.len() < ERROR_LIMIT
@@ -79,19 +91,31 @@ pub fn program(front: &Front, units: &[Unit]) -> std::result::Result<Program, Ve
         errors.sort_by_key(|error| error.span);
         return Err(errors);
     }
-    lowering.write_dispatchers();
-    let Lowering { layouts, statics, procedures, mut frame, .. } = lowering;
-    let (globals, allocations) = statics.finish();
-    frame.nodes.splice(..0, allocations);
-    frame.nodes.extend(main_body);
-    let mut program =
-        Program { globals, layouts: layouts.table, procedures: procedures.done, ..Program::new(Heap::Bytes) };
-    program.procedures.push(frame.into_main());
-    program.link().map_err(|error| vec![error])?;
-    Ok(program)
+    lowering.finish(main_body).map_err(|error| vec![error])
 }
 
 impl Lowering<'_> {
+    /// The program, once all that `main_body` reaches has been lowered.
+    fn finish(mut self, main_body: Vec<Node>) -> Result<Program> {
+        self.write_dispatchers();
+        let Self { layouts, mut statics, mut procedures, mut frame, unwinding, .. } = self;
+        frame.nodes.splice(..0, statics.take_allocations());
+        frame.nodes.extend(main_body);
+        let main = procedures.reserve();
+        procedures.define(main, frame, "main", 0);
+        barriers::keep_wipes(&mut procedures.done, procedures.before_barriers);
+        if let Some(unwinding) = unwinding {
+            unwinding.complete(&mut procedures.done);
+        }
+        let procedures =
+            procedures.done.into_iter().map(|frame| frame.into_procedure(&statics)).collect::<Result<_>>()?;
+        let globals = statics.names;
+        let mut program =
+            Program { is_numbered: true, globals, layouts: layouts.table, procedures, ..Program::new(Heap::Bytes) };
+        program.link()?;
+        Ok(program)
+    }
+
     /// Lowers one more function, or one more static's initializer into the main program, if any is left.
     fn lower_next(&mut self) -> Option<Result<()>> {
         self.initialize_next_static()

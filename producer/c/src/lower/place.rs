@@ -84,7 +84,7 @@ impl Lowering<'_> {
         let tast = &self.unit.tast;
         match tast[expr].kind {
             ExprKind::Decl(decl) => self.object(decl, expr),
-            ExprKind::Member { base, field } => self.member(expr, base, field),
+            ExprKind::Member { base, field } => self.member(base, field),
             ExprKind::Subscript { base, index } => self.element(base, index, false).map(Place::Memory),
             ExprKind::Unary { op: UnaryOp::Deref, operand } => self.pointer(operand).map(Place::Memory),
             ExprKind::Str(string) => Ok(Place::Memory(self.literal(&tast[string].bytes(self.unit.target)))),
@@ -108,10 +108,15 @@ impl Lowering<'_> {
             ExprKind::Call { .. } => Ok(Place::Memory(Address::at(self.call(expr, true, None)?))),
             ExprKind::Assign { lhs, rhs, .. } => self.assign_record(lhs, rhs),
             ExprKind::Comma { lhs, rhs } => self.effect(lhs).and_then(|()| self.place(rhs)),
-            ExprKind::StmtExpr(block) => match self.all_but_value(block)? {
-                Some(last) => self.place(last),
-                None => Err(self.unsupported(expr)),
-            },
+            ExprKind::StmtExpr(block) => self.scoped(|lowering| {
+                let last = lowering.all_but_value(block)?.ok_or_else(|| lowering.unsupported(expr))?;
+                let from = lowering.place(last)?;
+                if lowering.function.cleanups.is_empty() {
+                    return Ok(from);
+                }
+                let result = lowering.new_local("result", ty, Uses::default())?;
+                lowering.copy(result.clone(), from, ty, false).map(|()| result)
+            }),
             ExprKind::Cond { cond, then, otherwise } => {
                 let result = self.new_local("chosen", ty, Uses::default())?;
                 self.choose(cond, [then, otherwise], |lowering, arm| {
@@ -151,13 +156,10 @@ impl Lowering<'_> {
         Ok(Place::Memory(Address::of_block(self.frame.block(name, size, self.layouts.of(self.unit, ty)))))
     }
 
-    fn member(&mut self, expr: ExprId, base: ExprId, field: u32) -> Result<Place> {
+    fn member(&mut self, base: ExprId, field: u32) -> Result<Place> {
         let (unit, ty) = (self.unit, self.unit.tast[base].ty);
         let record = unit.record(ty).filter(|_| unit.kind(ty) == Kind::Record).ok_or_else(|| self.unsupported(base))?;
         let field = &record.fields[field as usize];
-        if field.offset % 8 != 0 && unit.kind(field.ty) == Kind::Pointer {
-            return Err(self.error_at(expr, "a pointer in a packed struct must lie at a multiple of 8 bytes"));
-        }
         Ok(match (self.place(base)?.part(unit, ty, field.offset), field.bits) {
             (Place::Memory(address), Some(width)) => Place::Bits(BitField::new(address, field.bit, width)),
             (place, _) => place,

@@ -8,8 +8,8 @@ use pcc_ir::{Diagnostic, Span};
 use rucc_sema::{ExprId, ExprKind};
 use rucc_types::TypeId;
 
-/// The bytes of the largest object: an offset has 32 signed bits.
-const OBJECT_BYTES: u64 = i32::MAX as u64;
+/// The bytes of the largest object.
+const OBJECT_BYTES: u64 = pcc_format::limits::BLOCK_UNITS as u64;
 
 impl Lowering<'_> {
     /// An error in the current statement.
@@ -37,11 +37,6 @@ impl Lowering<'_> {
                 return self.unsupported(operand);
             }
             ExprKind::Cast(_) | ExprKind::Convert { .. } => "this conversion",
-            ExprKind::LabelAddr(_) => "the address of a label",
-            ExprKind::Alloca { .. } => "`alloca`",
-            ExprKind::Atomic { .. } => "an atomic operation",
-            ExprKind::Jump { .. } => "`setjmp` or `longjmp`",
-            ExprKind::Overflow { .. } => "an overflow-checking builtin",
             ExprKind::VaArg { .. } | ExprKind::VaStart { .. } | ExprKind::VaEnd { .. } | ExprKind::VaCopy { .. } => {
                 "`__builtin_va_list`, unlike the `va_list` of <stdarg.h>,"
             }

@@ -1,6 +1,7 @@
 //! Objects that last the whole run. The main program starts by making those that are used.
 
 use super::address::Address;
+use super::constants::constant;
 use super::function::Activation;
 use super::place::{Place, variable_names};
 use super::{Lowering, Result};
@@ -16,13 +17,15 @@ use std::collections::VecDeque;
 
 #[derive(Default)]
 pub struct Statics<'a> {
-    names: Vec<String>,
+    /// Those of the globals.
+    pub names: Vec<String>,
     roles: Vec<Role>,
     /// By every declaration that has been resolved.
     places: Map<(u32, DeclId), Place>,
-    allocations: Vec<Node>,
-    uninitialized: VecDeque<(Symbol<'a>, Place)>,
-    literals: Option<Literals>,
+    allocations: Vec<Stmt>,
+    /// Each with the index of its allocation, if nothing may write it.
+    uninitialized: VecDeque<(Symbol<'a>, Place, Option<usize>)>,
+    literals: Map<Vec<u8>, Var>,
 }
 
 /// What a global holds.
@@ -35,14 +38,6 @@ enum Role {
     Variable,
 }
 
-/// The one block that holds all string literals.
-struct Literals {
-    block: Var,
-    bytes: Vec<u8>,
-    offsets: Map<Vec<u8>, u64>,
-    span: Span,
-}
-
 impl Statics<'_> {
     pub fn may_change(&self, var: Var) -> bool {
         matches!(var, Var::Global(index) if self.roles[index as usize] == Role::Variable)
@@ -52,6 +47,11 @@ impl Statics<'_> {
         matches!(var, Var::Global(index) if self.roles[index as usize] == Role::Block)
     }
 
+    /// A global that stands for nothing in the source.
+    pub fn variable(&mut self, name: &str) -> Var {
+        self.global(name.into(), Role::Variable)
+    }
+
     fn global(&mut self, name: String, role: Role) -> Var {
         self.names.push(name);
         self.roles.push(role);
@@ -59,35 +59,27 @@ impl Statics<'_> {
     }
 
     fn allocate(&mut self, to: Var, bytes: u64, layout: u32, span: Span) {
-        self.allocations.push(Node::Stmt(Stmt::new(Op::Alloc { to, layout }, [Expr::int(bytes as i64)], span)));
+        self.allocations.push(Stmt::new(Op::Alloc { to, layout }, [Expr::int(bytes as i64)], span));
     }
 
-    /// The globals' names, and the statements that come before all others.
-    pub fn finish(mut self) -> (Vec<String>, Vec<Node>) {
-        if let Some(Literals { block, bytes, span, .. }) = self.literals.take() {
-            self.allocate(block, bytes.len() as u64, 0, span);
-            let write = Stmt::new(Op::Data { element: Access::U8 }, [Expr::var(block)], span);
-            self.allocations.push(Node::Stmt(Stmt { data: bytes.into(), ..write }));
-        }
-        (self.names, self.allocations)
+    /// The statements that come before all others.
+    pub fn take_allocations(&mut self) -> impl Iterator<Item = Node> {
+        self.allocations.drain(..).map(Node::Stmt)
     }
 }
 
 impl<'a> Lowering<'a> {
-    /// The address of a string literal with these bytes.
+    /// The address of a string literal with these bytes. Equal literals share a block.
     pub fn literal(&mut self, bytes: &[u8]) -> Address {
-        let statics = &mut self.statics;
-        let mut literals = statics.literals.take().unwrap_or_else(|| Literals {
-            block: statics.global("literals".into(), Role::Block),
-            bytes: Vec::new(),
-            offsets: Map::default(),
-            span: self.symbols.builtin_span(),
-        });
-        let offset = *literals.offsets.entry(bytes.into()).or_insert_with(|| {
-            literals.bytes.extend(bytes);
-            (literals.bytes.len() - bytes.len()) as u64
-        });
-        Address::of_block(statics.literals.insert(literals).block).plus(offset).confined(bytes.len() as u64)
+        if let Some(&block) = self.statics.literals.get(bytes) {
+            return Address::of_block(block);
+        }
+        let to = self.statics.global("literal".into(), Role::Block);
+        let make =
+            Stmt::new(Op::Constant { to, layout: 0, start: 0, element: Access::U8 }, [], self.symbols.builtin_span());
+        self.statics.allocations.push(Stmt { data: bytes.into(), ..make });
+        self.statics.literals.insert(bytes.into(), to);
+        Address::of_block(to)
     }
 
     pub fn static_object(&mut self, symbol: Symbol<'a>, mention: ExprId) -> Result<Place> {
@@ -130,16 +122,29 @@ impl<'a> Lowering<'a> {
             self.statics.allocate(block, size, self.layouts.of(unit, ty), symbol.span());
             Place::Memory(Address::of_block(block))
         };
-        self.statics.uninitialized.push_back((symbol, place.clone()));
+        let is_read_only = (unit.is_const(ty) || uses.is_only_read())
+            && !unit.contains(ty, |inner| unit.is_volatile(inner) || unit.kind(inner) == Kind::Pointer);
+        let allocation =
+            (is_read_only && matches!(place, Place::Memory(_))).then(|| self.statics.allocations.len() - 1);
+        self.statics.uninitialized.push_back((symbol, place.clone(), allocation));
         Ok(place)
     }
 
     pub fn initialize_next_static(&mut self) -> Option<Result<()>> {
-        let (symbol, place) = self.statics.uninitialized.pop_front()?;
+        let (symbol, place, allocation) = self.statics.uninitialized.pop_front()?;
         let Some(entries) = symbol.decl().init else { return Some(Ok(())) };
         (self.unit, self.function, self.frame.span) = (symbol.unit, Activation::default(), symbol.span());
         self.frame.temporaries.in_use = 0;
-        Some(self.initialize(place, symbol.decl(), &symbol.unit.tast[entries]))
+        let start = self.frame.nodes.len();
+        let result = self.initialize(place, symbol.decl(), &symbol.unit.tast[entries]);
+        let element = symbol.unit.kind(symbol.unit.element(symbol.decl().ty));
+        if let Some(allocation) = allocation.map(|index| &mut self.statics.allocations[index])
+            && let Some(constant) = constant(allocation, &self.frame.nodes[start..], element)
+        {
+            *allocation = constant;
+            self.frame.nodes.truncate(start);
+        }
+        Some(result)
     }
 }
 

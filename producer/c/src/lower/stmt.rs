@@ -3,9 +3,13 @@
 use super::{Lowering, Result};
 use crate::flow::{Label, Loop, Node};
 use crate::scalar::Scalar;
-use pcc_ir::{Binary, Op};
+use pcc_ir::Op;
+use rucc_ast::BinaryOp;
 use rucc_sema::{DeclId, DeclKind, ExprId, LabelId, Stmt, StmtId, StorageDuration};
 use std::mem::{replace, take};
+
+/// As many temporaries as this may outlast their statement.
+pub const WAITING_TEMPORARIES: usize = 6;
 
 /// The parts of any of C's loops.
 struct LoopParts<'a> {
@@ -21,9 +25,15 @@ impl Lowering<'_> {
         // Inlined code belongs to the statement that calls it.
         if !self.function.is_inlined() {
             self.frame.span = self.unit.span(self.unit.tast.stmt_span(id));
+            self.frame.focus = self.frame.span;
         }
         self.bare_statement(id)?;
-        (self.frame.span, self.frame.temporaries.in_use) = (span, in_use);
+        self.frame.span = span;
+        // What a guard has loaded is of use after it, and a few temporaries may wait for that.
+        let is_guard = matches!(self.unit.tast[id], Stmt::If { otherwise: None, .. });
+        if !is_guard || self.frame.temporaries.in_use > WAITING_TEMPORARIES {
+            self.frame.temporaries.in_use = in_use;
+        }
         Ok(())
     }
 
@@ -31,28 +41,16 @@ impl Lowering<'_> {
         let tast = &self.unit.tast;
         match tast[id] {
             Stmt::Empty | Stmt::Error => {}
-            Stmt::Expr(expr) => self.effect(expr)?,
-            Stmt::Block(list) => {
-                for &inner in &tast[list] {
-                    self.statement(inner)?;
-                    // Outside a `switch` the library has no labels, so nothing after a `return` is reached.
-                    let has_returned =
-                        matches!(self.frame.nodes.last(), Some(Node::Stmt(last)) if last.op == Op::Return);
-                    if has_returned
-                        && self.unit.library.is_some()
-                        && self.function.cases.is_empty()
-                        && !self.function.is_inlined()
-                    {
-                        break;
-                    }
-                }
-            }
+            Stmt::Expr(expr) => self.full_expression(expr, |lowering| lowering.effect(expr))?,
+            Stmt::Block(list) => self.scoped(|lowering| lowering.sequence(&tast[list]))?,
             Stmt::Decls(list) => tast[list].iter().try_for_each(|&decl| self.declare(decl))?,
-            Stmt::If { cond, then, otherwise: None } => self.if_all(&self.conjuncts(cond), then)?,
-            Stmt::If { cond, then, otherwise: Some(otherwise) } => self.if_else(cond, then, otherwise)?,
+            Stmt::If { cond, then, otherwise: None } => self.when(cond, &mut |lowering| lowering.statement(then))?,
+            Stmt::If { cond, then, otherwise: Some(otherwise) } => {
+                self.either(cond, |lowering, holds| lowering.statement(if holds { then } else { otherwise }))?
+            }
             Stmt::While { cond, body } if let Some(folded) = self.unit.folded_loop(cond, body) => {
-                self.bare_statement(folded.init)?;
-                self.repeat(LoopParts { before: folded.cond, body: folded.body, step: folded.step, after: None })?;
+                let parts = LoopParts { before: folded.cond, body: folded.body, step: folded.step, after: None };
+                self.scoped(|lowering| lowering.bare_statement(folded.init).and_then(|()| lowering.repeat(parts)))?
             }
             Stmt::While { cond, body } => {
                 self.repeat(LoopParts { before: Some(cond), body: &[body], step: None, after: None })?
@@ -65,10 +63,10 @@ impl Lowering<'_> {
             Stmt::DoWhile { body, cond } => {
                 self.repeat(LoopParts { before: None, body: &[body], step: None, after: Some(cond) })?
             }
-            Stmt::For { init, cond, step, body } => {
-                init.map(|init| self.bare_statement(init)).transpose()?;
-                self.repeat(LoopParts { before: cond, body: &[body], step, after: None })?;
-            }
+            Stmt::For { init, cond, step, body } => self.scoped(|lowering| {
+                init.map(|init| lowering.bare_statement(init)).transpose()?;
+                lowering.repeat(LoopParts { before: cond, body: &[body], step, after: None })
+            })?,
             Stmt::Switch { cond, body, cases, default } => self.switch(cond, body, &tast[cases], default)?,
             Stmt::Case { body, .. } | Stmt::Default { body } => self.case(body)?,
             Stmt::Label { label, body } => {
@@ -82,8 +80,20 @@ impl Lowering<'_> {
             Stmt::Break => self.jump(self.function.break_to)?,
             Stmt::Continue => self.jump(self.function.continue_to)?,
             Stmt::Return(value) => self.leave(value)?,
-            Stmt::IndirectGoto(_) => return Err(self.error("computed `goto` is not supported")),
-            Stmt::Asm(_) => return Err(self.error("assembly (`asm`) is not supported")),
+            Stmt::IndirectGoto(target) => self.computed_goto(id, target)?,
+            Stmt::Asm(asm) => self.assembly(&tast[asm])?,
+        }
+        Ok(())
+    }
+
+    fn sequence(&mut self, statements: &[StmtId]) -> Result<()> {
+        for &statement in statements {
+            self.statement(statement)?;
+            // Outside a `switch` the library has no labels, so nothing after a `return` is reached.
+            let has_returned = matches!(self.frame.nodes.last(), Some(Node::Stmt(last)) if last.op == Op::Return);
+            if has_returned && self.unit.library.is_some() && self.function.cases.is_empty() {
+                break;
+            }
         }
         Ok(())
     }
@@ -106,10 +116,12 @@ impl Lowering<'_> {
     }
 
     pub fn declare(&mut self, id: DeclId) -> Result<()> {
+        self.create(id)?;
+        self.unit.tast[id].cleanup.map_or(Ok(()), |handler| self.clean_up_later(id, handler))
+    }
+
+    fn create(&mut self, id: DeclId) -> Result<()> {
         let (unit, decl) = (self.unit, &self.unit.tast[id]);
-        if decl.cleanup.is_some() {
-            return Err(self.error("the `cleanup` attribute is not supported"));
-        }
         self.measure(decl.ty)?;
         if decl.kind != DeclKind::Object || decl.duration != StorageDuration::Automatic {
             return Ok(());
@@ -119,7 +131,11 @@ impl Lowering<'_> {
         }
         let Some(entries) = decl.init else { return Ok(()) };
         let place = self.local(id)?;
-        self.initialize(place, decl, &unit.tast[entries])
+        let initialize = |lowering: &mut Self| lowering.initialize(place, decl, &unit.tast[entries]);
+        match &unit.tast[entries] {
+            [entry] if unit.kind(decl.ty).is_scalar() => self.full_expression(entry.value, initialize),
+            _ => initialize(self),
+        }
     }
 
     fn is_literal_zero(&self, expr: ExprId) -> bool {
@@ -128,14 +144,13 @@ impl Lowering<'_> {
             && self.unit.constant(literal).is_some_and(|value| value.as_int() == Some(0))
     }
 
-    fn named_label(&mut self, label: LabelId) -> Label {
+    pub fn named_label(&mut self, label: LabelId) -> Label {
         *self.function.labels.entry(label).or_insert_with(|| self.frame.label())
     }
 
     fn define_label(&mut self, label: LabelId) {
         let label = self.named_label(label);
-        self.frame.place_label(label);
-        (self.frame.may_repeat, self.frame.has_wild_jumps) = (true, true);
+        self.frame.place_wild_label(label);
     }
 
     fn jump(&mut self, to: Option<Label>) -> Result<()> {
@@ -147,54 +162,8 @@ impl Lowering<'_> {
     /// Lowers `body` with these targets for `break` and `continue`.
     pub fn with_jumps(&mut self, break_to: Label, continue_to: Option<Label>, body: &[StmtId]) -> Result<()> {
         let outer = (self.function.break_to.replace(break_to), replace(&mut self.function.continue_to, continue_to));
-        body.iter().try_for_each(|&statement| self.statement(statement))?;
+        self.scoped(|lowering| body.iter().try_for_each(|&statement| lowering.statement(statement)))?;
         (self.function.break_to, self.function.continue_to) = outer;
-        Ok(())
-    }
-
-    /// The library is specialized here. The user's constant guards are left for the optimizer to fold and report.
-    fn decided(&self, guard: &Scalar) -> Option<bool> {
-        guard.as_int().filter(|_| self.unit.library.is_some()).map(|value| value != 0)
-    }
-
-    fn if_else(&mut self, cond: ExprId, then: StmtId, otherwise: StmtId) -> Result<()> {
-        let in_use = self.frame.temporaries.in_use;
-        let guard = self.test(cond, true)?;
-        self.frame.temporaries.in_use = in_use;
-        if let Some(holds) = self.decided(&guard) {
-            return self.statement(if holds { then } else { otherwise });
-        }
-        let (then, ()) = self.nested(|lowering| lowering.statement(then))?;
-        let (otherwise, ()) = self.nested(|lowering| lowering.statement(otherwise))?;
-        self.frame.branch(guard, then, otherwise);
-        Ok(())
-    }
-
-    /// An `if` without `else`. Each condition that needs statements gets an `if` of its own, and so no flag.
-    fn if_all(&mut self, conditions: &[ExprId], then: StmtId) -> Result<()> {
-        let guard = self.test(conditions[0], true)?;
-        self.if_also(guard, &conditions[1..], then)
-    }
-
-    fn if_also(&mut self, guard: Scalar, conditions: &[ExprId], then: StmtId) -> Result<()> {
-        let inner = match (self.decided(&guard), conditions.split_first()) {
-            (Some(false), _) => return Ok(()),
-            (Some(true), None) => return self.statement(then),
-            (Some(true), Some(_)) => return self.if_all(conditions, then),
-            (None, None) => self.nested(|lowering| lowering.statement(then))?.0,
-            (None, Some((&next, rest))) => {
-                let (nodes, next) = self.nested(|lowering| lowering.test(next, true))?;
-                if nodes.is_empty() {
-                    return self.if_also(guard.logical(Binary::And, next), rest, then);
-                }
-                let resume = |lowering: &mut Self| {
-                    lowering.frame.nodes = nodes;
-                    lowering.if_also(next, rest, then)
-                };
-                self.nested(resume)?.0
-            }
-        };
-        self.frame.branch(guard, inner, Vec::new());
         Ok(())
     }
 
@@ -209,7 +178,7 @@ impl Lowering<'_> {
             if has_tail {
                 lowering.frame.place_label(next);
             }
-            parts.step.map(|step| lowering.effect(step)).transpose()?;
+            parts.step.map(|step| lowering.full_expression(step, |lowering| lowering.effect(step))).transpose()?;
             lowering.leave_unless(parts.after, exit, false)?;
             Ok(guard)
         })?;
@@ -218,18 +187,21 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    /// Goes to `exit` unless `cond` holds. At a loop's head, what can be the loop's guard is given back instead.
+    /// Goes to `exit` unless `cond` holds. At a loop's head, the first test is given back if it can be the guard.
     fn leave_unless(&mut self, cond: Option<ExprId>, exit: Label, is_head: bool) -> Result<Scalar> {
         let mut guard = Scalar::int(1);
-        for conjunct in cond.map(|cond| self.conjuncts(cond)).unwrap_or_default() {
-            let in_use = self.frame.temporaries.in_use;
+        for conjunct in cond.map(|cond| self.chain(BinaryOp::LogAnd, cond)).unwrap_or_default() {
+            let may_be_guard = is_head && self.frame.nodes.is_empty() && guard.as_int() == Some(1);
+            if !may_be_guard || self.is_compound(conjunct) || self.unit.usage.may_write(conjunct) {
+                self.jump_if(conjunct, false, exit)?;
+                continue;
+            }
             let holds = self.test(conjunct, true)?;
-            if is_head && self.frame.nodes.is_empty() {
-                guard = guard.logical(Binary::And, holds);
-            } else if holds.as_int().is_none_or(|value| value == 0) {
+            if self.frame.nodes.is_empty() {
+                guard = holds;
+            } else {
                 self.frame.goto_if(holds.not(), exit);
             }
-            self.frame.temporaries.in_use = in_use;
         }
         Ok(guard)
     }

@@ -11,10 +11,10 @@ const LINEAR_RANGES: usize = 4;
 
 /// The values from `low` to `high`, as the core orders them, and where they go.
 #[derive(Clone, Copy)]
-struct Range {
-    low: i64,
-    high: i64,
-    label: Label,
+pub struct Range {
+    pub low: i64,
+    pub high: i64,
+    pub label: Label,
 }
 
 impl Lowering<'_> {
@@ -68,7 +68,7 @@ impl Lowering<'_> {
     }
 
     /// Jumps if `value` lies in one of `ranges`.
-    fn search(&mut self, value: &Scalar, ranges: &[Range]) -> Result<()> {
+    pub fn search(&mut self, value: &Scalar, ranges: &[Range]) -> Result<()> {
         if ranges.len() > LINEAR_RANGES {
             let (lower, upper) = ranges.split_at(ranges.len() / 2);
             let (then, ()) = self.nested(|lowering| lowering.search(value, lower))?;

@@ -1,6 +1,7 @@
 //! Sizes that are known only when the program runs.
 
 use super::address::Address;
+use super::call::Element;
 use super::place::Place;
 use super::{Lowering, Result};
 use crate::scalar::Scalar;
@@ -56,6 +57,22 @@ impl Lowering<'_> {
             _ => return Err(self.unsupported_type(unit, ty, self.frame.span)),
         };
         Ok(length.op(Binary::Mul, &self.size_of(element)?))
+    }
+
+    /// `alloca`. Where a call may reach it again, the blocks are chained so that all can be freed.
+    pub fn allocate_on_stack(&mut self, size: ExprId, element: Element) -> Result<Scalar> {
+        let (size, layout) = (self.exact(size)?, self.layout_for(element));
+        let to = if self.frame.may_repeat { self.frame.variable("alloca") } else { self.frame.late_block("alloca") };
+        self.frame.emit(Op::Alloc { to, layout }, [size.expr]);
+        let block = Scalar::var(to, Kind::Pointer);
+        if self.frame.may_repeat && !self.frame.is_main {
+            let chain = self.frame.variable("chain");
+            let longer = self.helper("__pcc_chain", [Scalar::var(chain, Kind::Pointer), block.clone()])?;
+            self.frame.assign(chain, longer);
+            let procedure = self.helper_procedure("__pcc_free_chain")?;
+            self.frame.on_return(Op::Call { to: None, procedure }, chain);
+        }
+        Ok(block)
     }
 
     /// The block lasts until the declaration is reached again or the function returns.

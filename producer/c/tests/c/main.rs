@@ -2,6 +2,7 @@
 
 mod jumps;
 mod limits;
+mod lowering;
 mod memory;
 mod pins;
 mod programs;

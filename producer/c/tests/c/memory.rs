@@ -16,8 +16,16 @@ fn a_bad_access_aborts_at_its_line() {
         ("int *p = malloc(4); free(p); free(p);", Cause::Ended),
         ("return *escape();", Cause::Ended),
         ("struct s *p = 0; return p->b;", Cause::NotAnAddress),
-        ("int x; union { int *p; long n; } u = {&x}; return u.n;", Cause::AddressBytes),
-        ("return !calloc(1L << 32, 1L << 32);", Cause::NegativeSize),
+        ("int x, y; long far = (long)&x + (1 << 20); return *(int *)far + y;", Cause::NotAnAddress),
+        ("int *p = malloc(4); long n = (long)p; free(p); return *(int *)n;", Cause::NotAnAddress),
+        ("return *(volatile int *)0x40000000;", Cause::NotAnAddress),
+        ("struct s s = {0}; char *p = (char *)s.a; return ((struct s *)p)->a[2];", Cause::OutOfBounds),
+        ("struct s s = {0}; memset(s.a, 0, 13);", Cause::OutOfBounds),
+        ("char *p = \"ab\"; *p = 0;", Cause::ReadOnly),
+        ("static const int table[] = {1, 2}; *(int *)table = 0;", Cause::ReadOnly),
+        ("int n = 0; n = 1 / n;", Cause::DivisionByZero),
+        ("long n = 1L << 32; return 1 % (int)n;", Cause::DivisionByZero),
+        ("char *p = __builtin_alloca(2); return p[2];", Cause::OutOfBounds),
         ("int x = 0; assert(x);", Cause::Assertion),
     ] {
         let (program, sources) = lower_with_sources(&in_main(declarations, body)).unwrap();
@@ -37,12 +45,31 @@ fn a_call_through_a_pointer_to_no_such_function_aborts() {
 }
 
 #[test]
+fn a_jump_into_a_call_that_has_returned_aborts() {
+    let declarations = "jmp_buf place; int mark(void) { return setjmp(place); }";
+    for body in ["mark(); longjmp(place, 1);", "longjmp(place, 1);", "void *p = &&end; goto *(p + 1); end:;"] {
+        let program = lower(&in_main(declarations, body)).unwrap();
+        assert!(matches!(run(&program, b"").0, Status::Abort { cause: Cause::Assertion, .. }), "{body}");
+    }
+}
+
+#[test]
 fn a_function_frees_its_locals_on_every_way_out() {
     let declarations =
         "int f(int n) { char a[1000], b[n + 1]; a[0] = b[0] = 1; if (n == 1) return a[0]; if (n) return b[0]; }";
     let program = lower(&in_main(declarations, "for (int i = 0; i < 300; i++) f(i % 3);")).unwrap();
-    let runnable = pcc_runtime::Program::from_encoded(&program.encode()).unwrap();
-    assert_eq!(runnable.run(&[], &Default::default(), &mut ()).unwrap().peak_cells, 1003);
+    assert_eq!(peak_cells(&program), 1003);
+}
+
+#[test]
+fn a_jump_frees_the_blocks_of_the_calls_that_it_leaves() {
+    let declarations = "jmp_buf place; void f(int n) { char a[99]; for (int i = 0; i < 3; i++) __builtin_alloca(99);\
+                        if (n) f(n - 1); longjmp(place, *a); }";
+    let peak = |rounds: u32| {
+        let body = format!("for (int i = 0; i < {rounds}; i++) if (!setjmp(place)) f(2);");
+        peak_cells(&lower(&in_main(declarations, &body)).unwrap())
+    };
+    assert_eq!(peak(1), peak(20));
 }
 
 struct VolatileBytes(u32);
@@ -70,4 +97,29 @@ fn wipes_are_volatile_stores() {
         let program = lower(&in_main("struct key { char bytes[12]; } key;", body)).unwrap();
         assert_eq!((run_on(&program, &mut host), host.0), (Status::Exit(0), bytes), "{body}");
     }
+}
+
+#[test]
+fn a_barrier_keeps_the_wipe_before_it() {
+    let declarations = "#define BARRIER(p) __asm__ volatile(\"\" : : \"r\"(p) : \"memory\")\n\
+                        static void zero(char *p, int n) { while (n--) *p++ = 0; }\
+                        static void wipe(void *p, int n) { memset(p, 0, n); BARRIER(p); }\
+                        static void barrier(void *p) { BARRIER(p); }";
+    for (body, bytes) in [
+        ("key[0] = key[1] = 5; BARRIER(key); key[2] = 1;", 2),
+        ("wipe(key, 12);", 12),
+        ("zero(key, 12); BARRIER(key);", 12),
+        ("memset(key, 0, 12); barrier(key);", 12),
+        ("memcpy(key, \"0123456789a\", 12); BARRIER(key);", 12),
+        ("memset(key, 0, 12); __asm__(\"\" : : \"r\"(key));", 0),
+    ] {
+        let mut host = VolatileBytes(0);
+        let program = lower(&in_main(declarations, &format!("char key[12]; {body}"))).unwrap();
+        assert_eq!((run_on(&program, &mut host), host.0), (Status::Exit(0), bytes), "{body}");
+    }
+}
+
+fn peak_cells(program: &pcc_ir::Program) -> u64 {
+    let runnable = pcc_runtime::Program::from_encoded(&program.encode()).unwrap();
+    runnable.run(&[], &Default::default(), &mut ()).unwrap().peak_cells
 }

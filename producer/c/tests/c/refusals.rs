@@ -3,31 +3,20 @@ use crate::{BODY_LINE, in_main, lower, lower_files};
 #[test]
 fn what_the_core_cannot_express_is_refused_with_its_line() {
     for (body, cause) in [
-        ("int x; return (long)&x & 1;", "pointer to an integer"),
-        ("return *(volatile int *)0x40000000;", "integer to a pointer"),
-        ("static int *port = (int *)0x40000000; return *port;", "integer to a pointer"),
-        ("static int x; static long n = (long)&x; return n;", "pointer to an integer"),
-        ("int x, *p = &x; return p == 5;", "integer"),
-        ("jmp_buf place; return setjmp(place);", "`setjmp` is not supported"),
-        ("return !fopen(\"a\", \"r\");", "no files"),
         ("__asm__(\"nop\");", "assembly"),
-        ("long double x = 1; return x;", "`long double`"),
-        ("int x = 1; x += 0.5L; return x;", "`long double`"),
         ("__int128 x = 1; return x;", "`__int128`"),
         ("_Complex double z = 1; return z;", "_Complex"),
-        ("void *p = &&end; goto *p; end:;", "address of a label"),
-        ("int x; printf(\"%p\", &x);", "`%p`"),
         ("printf(\"%d\", 1.5);", "another type"),
         ("printf(\"%d %s\", 1);", "`%s` has no argument"),
         ("int x; scanf(\"%[a\", &x);", "`%[a`"),
-        ("struct __attribute__((packed)) { char c; int *p; } s; s.p = 0;", "packed"),
         ("struct p { int x, y; } p = {0}; struct { struct p p; } s = {.p = p, .p.x = 1};", "overrides part"),
         ("int x = 4; int inner(void) { return x; } return inner();", "inside a function"),
         ("goto in; return sizeof(({ in: 1; }));", "statement expression"),
         ("switch (1) { return 0 && ({ case 1:; 1; }); }", "statement expression"),
         ("int missing(void); return missing();", "`missing` is defined neither"),
         ("static char big[1L << 32]; return big[0];", "the limit is"),
-        ("__attribute__((cleanup(free))) int x;", "cleanup"),
+        ("void missing(int *); __attribute__((cleanup(missing))) int x;", "`missing` must be defined"),
+        ("struct { long a[2]; } s, t; __atomic_load(&s, &t, 0);", "only on a number or a pointer"),
     ] {
         let (line, message) = lower(&in_main("", body)).expect_err(body);
         assert!(line == BODY_LINE && message.contains(cause), "{body}: line {line}: {message}");
@@ -36,7 +25,7 @@ fn what_the_core_cannot_express_is_refused_with_its_line() {
 
 #[test]
 fn what_main_does_not_reach_is_not_refused() {
-    assert!(lower(&in_main("long unused(int *p) { return (long)p; }", "")).is_ok());
+    assert!(lower(&in_main("void unused(void) { __asm__(\"nop\"); }", "")).is_ok());
 }
 
 #[test]
@@ -69,4 +58,11 @@ fn a_slip_of_the_keyboard_is_named() {
     }
     let (line, message) = lower_files(&[("a.c", b"\nchar *s = \"caf\xe9\";")], &[]).unwrap_err();
     assert!(line == 2 && message.contains("UTF-8"), "{message}");
+}
+
+#[test]
+fn a_tangle_of_gotos_is_refused() {
+    let jump = |label: usize| format!("l{label}: if (getchar()) goto l{};", label * 7919 % 30_000);
+    let (_, message) = lower(&in_main("", &(0..30_000).map(jump).collect::<String>())).unwrap_err();
+    assert!(message.contains("cross each other"), "{message}");
 }

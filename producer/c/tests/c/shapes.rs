@@ -73,3 +73,49 @@ fn a_printed_string_may_be_of_any_length() {
                 printf(\"%d %zu %d %s %d\", n, strlen(a), m, b + 62, snprintf(0, 0, \"%d\", 123));";
     assert_eq!(crate::run(&lower(&in_main("", body)).unwrap(), b"").1, "901 901 64 7| 3");
 }
+
+#[test]
+fn a_table_that_nothing_writes_is_constant() {
+    let constants = |table, body| count(table, body, |op| matches!(op, Op::Constant { .. }));
+    assert_eq!(constants("const int t[] = {1, 2};", "const int *p = t; return *p;"), 1);
+    assert_eq!(constants("int t[][1] = {1, 2};", "return t[getchar()][0];"), 1);
+    assert_eq!(constants("int t[] = {1, 2};", "int *p = t; return *p;"), 0);
+    assert_eq!(constants("const char t[1 << 20] = {1};", "return *t;"), 0);
+}
+
+#[test]
+fn a_pointer_reaches_functions_of_another_type_only_after_a_cast() {
+    let declarations = "struct a; struct b; void on_a(struct a *p) {} void on_b(struct b *p) {}";
+    let reaches_both = |more| {
+        let body = format!("void (*f)(struct a *) = on_a, (*g)(struct b *) = on_b; {more} f(0);");
+        lower(&in_main(declarations, &body)).unwrap().procedures.iter().any(|procedure| procedure.name == "on_b")
+    };
+    assert!(!reaches_both("f = 0; free(malloc(sizeof f));"));
+    assert!(reaches_both("f = (void (*)(struct a *))g;"));
+    assert!(reaches_both("memcpy(&f, &g, sizeof f);"));
+}
+
+#[test]
+fn only_a_call_that_may_jump_is_followed_by_a_test() {
+    let declarations = "jmp_buf place; void stays(void) {} void jumps(void) { longjmp(place, 1); }";
+    let tests = |body| count(declarations, body, |op| op == Op::If);
+    assert_eq!(tests("jumps(); stays(); stays();"), tests("jumps();"));
+    assert_eq!(tests("jumps(); jumps();"), tests("jumps();") + 1);
+}
+
+#[test]
+fn a_postfix_change_needs_no_copy() {
+    assert_eq!(count("", "char a[2], *p = a; int i = 0; *p++ = a[i++];", |op| matches!(op, Op::Assign(_))), 4);
+}
+
+#[test]
+fn a_value_is_loaded_again_only_if_it_may_have_changed() {
+    let loads = |between: &str| {
+        let declarations = format!(
+            "struct q {{ char items[8]; int n; }};\
+             void push(struct q *q, int *other) {{ if (q->n >= 8) return; {between}; q->items[q->n] = 1; q->n++; }}"
+        );
+        count(&declarations, "push(0, 0);", |op| matches!(op, Op::Load { .. }))
+    };
+    assert_eq!(["", "*other = 1", "free(other)", "q++"].map(loads), [1, 2, 2, 2]);
+}

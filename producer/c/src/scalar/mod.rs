@@ -3,12 +3,11 @@
 //! The core computes in 64 bits. An integer here is only right in the low bits that its C type has, until
 //! [`Scalar::exact`] narrows it. Each carries bounds, so that a narrowing that would change nothing is left out.
 
-use crate::types::Kind;
-use pcc_ir::{Binary, Expr, FloatBinary, FloatUnary, Term, Unary, Var};
-use rucc_ast::BinaryOp;
+mod floating;
 
-/// The bit that holds the sign of a floating value.
-pub const SIGN_BIT: i64 = i64::MIN;
+use crate::types::Kind;
+use pcc_ir::{Binary, Expr, Term, Unary, Var};
+use rucc_ast::BinaryOp;
 
 #[derive(Clone, Debug)]
 pub struct Scalar {
@@ -52,6 +51,25 @@ impl Scalar {
 
     pub fn is_leaf(&self) -> bool {
         self.expr.terms().len() == 1
+    }
+
+    pub fn is_below(&self, limit: i64) -> bool {
+        self.high < limit
+    }
+
+    pub fn may_be_zero(&self) -> bool {
+        self.low <= 0 && 0 <= self.high
+    }
+
+    /// The low `width` bits of this value, extended as `kind` is.
+    pub fn truncated(self, width: u32, kind: Kind) -> Self {
+        let spare = i64::from(64 - width);
+        match kind.is_signed() {
+            true if self.low >= i64::MIN >> spare && self.high <= i64::MAX >> spare => self,
+            true => self.with(Binary::Shl, spare).with(Binary::Shr, spare),
+            false if spare == 0 || (self.low >= 0 && self.high >> width == 0) => self,
+            false => self.with(Binary::BitAnd, (u64::MAX >> spare) as i64),
+        }
     }
 
     /// This value with its upper bits as C has them.
@@ -140,7 +158,7 @@ impl Scalar {
 
     /// A value that the core takes as true exactly when C does.
     pub fn truth(self, kind: Kind) -> Self {
-        if kind.is_floating() { self.float_op(FloatBinary::Eq, &Self::int(0)).not() } else { self.exact(kind) }
+        if kind.is_floating() { self.floating_arithmetic(BinaryOp::Ne, Self::int(0), kind) } else { self.exact(kind) }
     }
 
     /// 1 or 0 for a [`Scalar::truth`].
@@ -174,37 +192,9 @@ impl Scalar {
         }
     }
 
-    pub fn float(self, operator: FloatUnary) -> Self {
-        Self::of(self.expr.apply(Term::FloatUnary(operator)), Kind::Double)
-    }
-
-    pub fn float_op(self, operator: FloatBinary, other: &Self) -> Self {
-        let is_comparison = matches!(operator, FloatBinary::Eq | FloatBinary::Lt | FloatBinary::Le);
-        let kind = if is_comparison { Kind::Bool } else { Kind::Double };
-        Self::of(self.expr.combine(Term::FloatBinary(operator), &other.expr), kind)
-    }
-
-    /// A `double` rounded to `kind`.
-    pub fn rounded(self, kind: Kind) -> Self {
-        match self.as_int().map(|bits| f64::from_bits(bits as u64)) {
-            _ if kind != Kind::Single => self,
-            Some(value) if !value.is_nan() => Self::int(f64::from(value as f32).to_bits() as i64),
-            _ => self.float(FloatUnary::Single),
-        }
-    }
-
-    /// The bits that memory holds for this value.
-    pub fn stored_as(self, kind: Kind) -> Self {
-        match self.as_int().map(|bits| f64::from_bits(bits as u64)) {
-            _ if kind != Kind::Single => self,
-            Some(value) if !value.is_nan() => Self::int((value as f32).to_bits().into()),
-            _ => self.float(FloatUnary::SingleBits),
-        }
-    }
-
     pub fn negated(self, kind: Kind) -> Self {
         if kind.is_floating() {
-            return self.with(Binary::BitXor, SIGN_BIT);
+            return self.with(Binary::BitXor, kind.sign_bit());
         }
         match (self.as_int(), self.high.checked_neg().zip(self.low.checked_neg())) {
             (Some(value), _) => Self::int(value.wrapping_neg()),
@@ -218,14 +208,7 @@ impl Scalar {
         match to {
             _ if from == to => self,
             Kind::Bool => self.truth(from).boolean(),
-            Kind::SIZE if from.is_floating() => self.float(FloatUnary::ToUnsigned),
-            Kind::Int { .. } if from.is_floating() => self.float(FloatUnary::ToSigned),
-            Kind::Single | Kind::Double if from.is_floating() => self.rounded(to),
-            Kind::Single | Kind::Double if self.as_int() == Some(0) => self,
-            Kind::Single if from == Kind::SIZE => self.float(FloatUnary::SingleFromUnsigned),
-            Kind::Single => self.exact(from).float(FloatUnary::SingleFromSigned),
-            Kind::Double if from == Kind::SIZE => self.float(FloatUnary::FromUnsigned),
-            Kind::Double => self.exact(from).float(FloatUnary::FromSigned),
+            _ if from.is_floating() || to.is_floating() => self.convert_floating(from, to),
             _ if to.bytes() > from.bytes() => self.exact(from),
             _ => self,
         }
@@ -268,22 +251,5 @@ impl Scalar {
             BinaryOp::Eq => self.op(Binary::Eq, &other),
             _ => self.op(Binary::Ne, &other),
         }
-    }
-
-    fn floating_arithmetic(self, operator: BinaryOp, other: Self, kind: Kind) -> Self {
-        // For these four, rounding twice gives what one rounding to binary32 would.
-        let operator = match operator {
-            BinaryOp::Add => FloatBinary::Add,
-            BinaryOp::Sub => FloatBinary::Sub,
-            BinaryOp::Mul => FloatBinary::Mul,
-            BinaryOp::Div => FloatBinary::Div,
-            BinaryOp::Lt => return self.float_op(FloatBinary::Lt, &other),
-            BinaryOp::Le => return self.float_op(FloatBinary::Le, &other),
-            BinaryOp::Gt => return other.float_op(FloatBinary::Lt, &self),
-            BinaryOp::Ge => return other.float_op(FloatBinary::Le, &self),
-            BinaryOp::Eq => return self.float_op(FloatBinary::Eq, &other),
-            _ => return self.float_op(FloatBinary::Eq, &other).not(),
-        };
-        self.float_op(operator, &other).rounded(kind)
     }
 }
