@@ -4,7 +4,7 @@ use crate::pass::Pass;
 use crate::refusal::{Broken, Result};
 use crate::types::Type;
 use pcc_format::certificate::Tag;
-use pcc_format::instruction::{Access, Check, Heap, Op, Term};
+use pcc_format::instruction::{Access, Check, Heap, Op};
 
 /// Whether `tag` names a rule of `op`.
 #[cfg_attr(not(target_os = "none"), inline(always))]
@@ -70,12 +70,8 @@ impl Pass<'_> {
                 self.require_fresh(index)?;
             }
         }
-        let output = self.output.cut(self.statement.op_start..self.statement.bytes.end)?;
-        if let Op::Data { .. } = op {
-            Term::Int(data_bytes.into()).write(output);
-        }
-        Check::of(op).into_iter().for_each(|check| check.write(output));
-        Ok(())
+        let length = matches!(op, Op::Data { .. }).then_some(data_bytes.into());
+        self.output.replace(self.statement.op_start..self.statement.bytes.end, length, Check::of(op).map(Op::Check))
     }
 
     /// An effect stays, and so does each call that may reach it.

@@ -1,5 +1,6 @@
 //! Why a bundle was not accepted.
 
+use crate::Policy;
 use core::fmt;
 use pcc_format::Pin;
 use pcc_format::error::{Error, Failure};
@@ -47,6 +48,10 @@ conditions! {
     NoPath "no-path" "staleness is held against an address that is not a variable plus a literal",
     CheckRemoved "check-removed" "a check is removed that is not proved to pass",
     NotExposed "not-exposed" "it may expose an address that the certificate does not list as exposed",
+    Unproved "unproved" "its check is claimed to pass, but may not",
+    CellRange "cell-range" "a global or cell gets a value outside its declared range",
+    Lifetime "lifetime" "it may end a block that the certificate says it cannot",
+    Measure "measure" "the loop's measure may not be positive, or may not fall",
     WrongRule "wrong-rule" "the certificate's rule does not apply to this statement",
 }
 
@@ -69,6 +74,7 @@ pub enum Cause {
     PinMismatch { expected: Pin, found: Pin },
     Rule { broken: Broken, rule: &'static str, statement: u32 },
     OptimizedMismatch,
+    Unmet { policy: Policy, keeps_aborts: bool, checks_left: u32 },
 }
 
 /// A bundle that was rejected, or that reached a limit before any verdict. `Display` gives the reason.
@@ -89,6 +95,7 @@ impl Refusal {
             Cause::PinMismatch { .. } => "pin-mismatch",
             Cause::Rule { broken, .. } => broken.code(),
             Cause::OptimizedMismatch => "optimized-mismatch",
+            Cause::Unmet { policy, .. } => policy.code(),
         }
     }
 
@@ -132,6 +139,11 @@ impl fmt::Display for Refusal {
             Cause::Rule { broken, rule, statement } => {
                 write!(f, "rule `{rule}` fails at statement {statement}: {}", broken.reason())
             }
+            Cause::Unmet { keeps_aborts: false, .. } => {
+                f.write_str("the program does not keep its aborts, so nothing is proved of its runs")
+            }
+            Cause::Unmet { policy: Policy::Safe, checks_left, .. } => write!(f, "{checks_left} of its checks may fail"),
+            Cause::Unmet { .. } => f.write_str("a loop or a recursion may not end, or may take 2^64 steps"),
             Cause::OptimizedMismatch => f.write_str("the optimized program does not match the manifest's digest"),
         }
     }

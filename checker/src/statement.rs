@@ -9,7 +9,7 @@ use pcc_format::error::Flaw;
 use pcc_format::instruction::Op;
 
 /// What ranges show of a statement in S. The default shows nothing.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Verdict {
     /// It does not abort.
     pub proved: bool,
@@ -19,6 +19,13 @@ pub struct Verdict {
     pub guard: Option<bool>,
     /// It is the head of a loop that is always left.
     pub is_bounded: bool,
+    /// No run reaches it, so whatever is claimed of its guard holds.
+    pub is_unreached: bool,
+}
+
+impl Verdict {
+    pub const UNREACHED: Self =
+        Self { proved: true, is_storable: true, guard: Some(false), is_bounded: true, is_unreached: true };
 }
 
 pub struct Statement {
@@ -27,6 +34,8 @@ pub struct Statement {
     pub op: Op,
     /// `None` for a marker or an unreachable instruction.
     pub tag: Option<Tag>,
+    /// It is not inside a construct that S never reaches, nor such a statement.
+    pub is_followed: bool,
     pub operands: Vec<Operand>,
     pub verdict: Verdict,
     /// Its bytes in the source, and where its op starts among them.
@@ -39,7 +48,17 @@ pub struct Statement {
 impl Statement {
     pub fn new() -> Self {
         let (operands, verdict) = (Vec::new(), Verdict::default());
-        Self { number: 0, op: Op::End, tag: None, operands, verdict, bytes: 0..0, op_start: 0, site: 0 }
+        Self {
+            number: 0,
+            op: Op::End,
+            tag: None,
+            is_followed: false,
+            operands,
+            verdict,
+            bytes: 0..0,
+            op_start: 0,
+            site: 0,
+        }
     }
 
     #[cfg_attr(not(target_os = "none"), inline(always))]

@@ -64,7 +64,7 @@ pub fn trace(program: &[u8], certificate: &[u8], mut observe: impl FnMut(&Step<'
             sites_allocated_before: core::mem::replace(&mut allocated, pass.declared.sites_allocated),
         });
     };
-    pass::derive(program, certificate, &budget, show).map(drop)
+    pass::derive(program, certificate, pass::Options::default(), &budget, show).map(drop)
 }
 
 impl Step<'_, '_> {

@@ -59,7 +59,7 @@ impl Pass<'_> {
         if tag != Tag::Keep && !tag.removes() {
             Broken::PaperHeap.unless(self.program.heap != Heap::Paper)?;
             // A block takes its place, so that the jumps inside keep their depths.
-            Op::Block.write(&[], self.cut_statement()?);
+            self.output.replace(self.statement.bytes.clone(), None, Some(Op::Block))?;
         }
         self.open(false, tag.removes())?;
         let frame = self.nesting.frame(0)?;
@@ -71,7 +71,9 @@ impl Pass<'_> {
     /// Confirms what is claimed of the guard, and gives whether its true and its false side are reachable.
     pub fn guard(&self, claimed: Option<bool>) -> Result<(bool, bool)> {
         let Some(truth) = claimed else { return Ok((true, true)) };
-        let is_constant = self.statement.verdict.guard == claimed || !self.statement.operand(0)?.value.may_be(!truth);
+        let is_constant = self.statement.verdict.is_unreached
+            || self.statement.verdict.guard == claimed
+            || !self.statement.operand(0)?.value.may_be(!truth);
         Broken::GuardNotConstant.unless(is_constant)?;
         Ok((truth, !truth))
     }

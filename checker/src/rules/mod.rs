@@ -21,7 +21,7 @@ use crate::refusal::Result;
 use crate::types::Type;
 use pcc_format::certificate::Tag;
 use pcc_format::error::Flaw;
-use pcc_format::instruction::{Op, Term, Var};
+use pcc_format::instruction::{Op, Var};
 
 impl Pass<'_> {
     #[cfg_attr(not(target_os = "none"), inline(always))]
@@ -89,7 +89,7 @@ impl Pass<'_> {
         let (operand, bytes) = (self.statement.operand(index)?, self.statement.operand_bytes(index)?);
         let is_zero_already = bytes.len() == 1 && operand.variable.is_none() && operand.value == Type::int(0);
         Flaw::UnusedEntry.unless(!is_zero_already)?;
-        Term::Int(0).write(self.output.cut(bytes)?);
+        self.output.replace(bytes, Some(0), None)?;
         Ok(true)
     }
 }

@@ -150,8 +150,8 @@ impl Pass<'_> {
         }
         let drops_result = tag == Tag::Zero && to.is_some() && self.certificate.bits.bit()?;
         if drops_result {
-            Op::Call { to: None, procedure }
-                .write(&[], self.output.cut(self.statement.op_start..self.statement.bytes.end)?);
+            let call = Op::Call { to: None, procedure };
+            self.output.replace(self.statement.op_start..self.statement.bytes.end, None, Some(call))?;
         }
         Flaw::UnusedEntry.unless((is_changed || drops_result) == (tag == Tag::Zero))?;
         self.settle_paths(None)?;
