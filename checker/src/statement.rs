@@ -24,6 +24,7 @@ pub struct Verdict {
 }
 
 impl Verdict {
+    /// Where no run comes, everything holds.
     pub const UNREACHED: Self =
         Self { proved: true, is_storable: true, guard: Some(false), is_bounded: true, is_unreached: true };
 }

@@ -54,6 +54,13 @@ pub struct Frame {
     is_serving: bool,
 }
 
+impl Frame {
+    /// Whether it is a loop that goes round other than to serve the next call.
+    pub fn may_repeat(&self) -> bool {
+        self.back.is_some() && !self.is_serving
+    }
+}
+
 impl<A: Advice> Ranges<'_, A> {
     pub fn frame(&mut self, depth: usize) -> Result<&mut Frame> {
         Ok(self.walk.frames.get_mut(depth).ok_or(Flaw::Structure)?)

@@ -1,0 +1,153 @@
+//! Answers the rules' questions, and writes down each answer and each claim that the program is held to.
+
+use crate::encode::Entry;
+use crate::loops::Invariant;
+use crate::witness::{Witness, search};
+use foldhash::HashSet;
+use pcc_checker::ranges::Walk;
+use pcc_checker::ranges::advice::{Advice, Claim};
+use pcc_checker::ranges::checks::Gap;
+use pcc_checker::ranges::facts::Fact;
+use pcc_checker::ranges::linear::Linear;
+use pcc_checker::ranges::procedures::Declared;
+use pcc_checker::ranges::range::Range;
+use pcc_format::error::Result;
+use pcc_format::instruction::Var;
+
+/// A variable that a witness has used, and the loop's fact that the witness was for, if it was for one.
+pub type Use = (Var, Option<Linear>);
+
+#[derive(Default)]
+pub struct Adviser {
+    /// Facts are kept only if all their variables are among these. `None` keeps no facts at all.
+    pub variables: Option<HashSet<Var>>,
+    pub log: Vec<Entry>,
+    /// The claims about the whole program: what flows into each, and whether it held.
+    pub flows: Vec<(Claim, Range, bool)>,
+    pub uses: Vec<Use>,
+    pub reads: Vec<u32>,
+    /// The invariant of each open loop, with its depth.
+    pub loops: Vec<(u32, Invariant)>,
+    /// Whether the current statement is claimed to pass in any case, and what its proof lacks.
+    pub is_assumed: bool,
+    pub gap: Option<(Gap, usize)>,
+    /// How long the log and the uses were before the current claim, and the uses before the latest witness.
+    before_claim: (usize, usize),
+    pub before_witness: usize,
+    summands: Vec<(u32, i32)>,
+    queue: Vec<Witness>,
+    /// How many of the innermost loop's facts or entries have been told.
+    told: usize,
+}
+
+impl Adviser {
+    pub fn allows(&self, sum: &Linear) -> bool {
+        let is_allowed = |variables: &HashSet<Var>| {
+            sum.terms().all(|(atom, _)| atom.variable().is_none_or(|var| variables.contains(&var)))
+        };
+        self.variables.as_ref().is_some_and(is_allowed)
+    }
+
+    fn bit(&mut self, bit: bool) -> Result<bool> {
+        self.log.push(Entry::Bit(bit));
+        Ok(bit)
+    }
+
+    fn innermost(&self) -> &Invariant {
+        &self.loops.last().expect("a loop's invariant is pushed before its head").1
+    }
+
+    fn open_loop(&mut self, depth: u32) -> &mut Invariant {
+        &mut self.loops.iter_mut().rfind(|open| open.0 == depth).expect("the rules name only open loops").1
+    }
+}
+
+impl Advice for Adviser {
+    fn uses_facts(&mut self) -> Result<bool> {
+        self.bit(self.variables.as_ref().is_some_and(|variables| variables.len() > 1))
+    }
+
+    fn keeps(&mut self, fact: &Fact) -> Result<bool> {
+        self.bit(self.allows(&fact.sum))
+    }
+
+    fn witness(&mut self, goal: &Linear, walk: &Walk<'_>, declared: &Declared) -> Result<u32> {
+        let (witness, facts) = (search(goal, walk, declared, &mut self.queue), &walk.path.facts);
+        self.before_witness = self.uses.len();
+        for &(index, times) in witness.iter().flat_map(Witness::summands).rev() {
+            self.summands.push(((facts.len() - 1 - index) as u32, times));
+            self.uses.extend(facts[index].sum.terms().filter_map(|(atom, _)| Some((atom.variable()?, None))));
+        }
+        let scale = witness.map_or(0, |witness| witness.scale as u32);
+        self.log.push(Entry::Number(scale));
+        Ok(scale)
+    }
+
+    fn summand(&mut self) -> Result<Option<(u32, i32)>> {
+        let summand = self.summands.pop();
+        self.log.push(Entry::Number(summand.map_or(0, |(age, _)| age + 1)));
+        self.log.extend(summand.map(|(_, times)| Entry::Factor(times)));
+        Ok(summand)
+    }
+
+    fn claims(&mut self) -> Result<bool> {
+        self.before_claim = (self.log.len(), self.uses.len());
+        self.bit(true)
+    }
+
+    fn stands(&mut self, gap: Option<(Gap, usize)>) -> Result<bool> {
+        self.gap = gap;
+        if gap.is_none() || self.is_assumed {
+            return Ok(true);
+        }
+        self.log.truncate(self.before_claim.0);
+        self.uses.truncate(self.before_claim.1);
+        self.bit(false)
+    }
+
+    fn widened(&mut self) -> Result<Option<(u32, Range)>> {
+        let entries = &self.innermost().entries;
+        let (entry, next) =
+            (entries.get(self.told).copied(), self.told.checked_sub(1).map_or(0, |last| entries[last].0 + 1));
+        self.told = if entry.is_some() { self.told + 1 } else { 0 };
+        self.log.push(Entry::Number(entry.map_or(0, |(local, _)| local - next + 1)));
+        self.log.extend(entry.map(|(_, range)| Entry::Range(range.into())));
+        Ok(entry)
+    }
+
+    fn loop_fact(&mut self) -> Result<Option<Linear>> {
+        let fact = self.innermost().facts.get(self.told).copied();
+        self.told = if fact.is_some() { self.told + 1 } else { 0 };
+        self.before_witness = self.uses.len();
+        self.log.push(Entry::Sum(fact.map(Box::new)));
+        Ok(fact)
+    }
+
+    fn measure(&mut self) -> Result<Option<(Linear, u32)>> {
+        let measure = self.innermost().measure;
+        self.log.push(Entry::Sum(measure.map(|(sum, _)| sum.into())));
+        self.log.extend(measure.map(|(_, fall)| Entry::Number(fall - 1)));
+        Ok(measure)
+    }
+
+    fn meets(&mut self, claim: Claim, value: Range, holds: bool) -> Result<()> {
+        match claim {
+            Claim::Invariant(depth, local) => self.open_loop(depth).sees(local, value, holds),
+            Claim::LoopFact(depth, index) => {
+                let fact = self.open_loop(depth).tests(index as usize, holds);
+                self.uses.iter_mut().skip(self.before_witness).for_each(|used| used.1 = used.1.or(Some(fact)));
+            }
+            Claim::Measure(depth) => self.open_loop(depth).is_measure_broken |= !holds,
+            _ if self.flows.last() == Some(&(claim, value, holds)) => {}
+            _ => self.flows.push((claim, value, holds)),
+        }
+        self.before_witness = self.uses.len();
+        Ok(())
+    }
+
+    fn reads(&mut self, location: u32) {
+        if self.reads.last() != Some(&location) {
+            self.reads.push(location);
+        }
+    }
+}

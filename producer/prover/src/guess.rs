@@ -1,0 +1,175 @@
+//! Guesses at a loop's facts and measure, and at a procedure's facts. The rules weed out the false ones.
+
+use crate::outline::{Loop, Outline};
+use pcc_checker::ranges::Walk;
+use pcc_checker::ranges::linear::{Atom, Linear};
+use pcc_checker::ranges::procedures::Declared;
+use pcc_checker::ranges::range::{Range, ZERO};
+use pcc_format::instruction::Var;
+
+/// The state on entry to a loop.
+pub struct Entry<'e> {
+    pub walk: &'e Walk<'e>,
+    pub declared: &'e Declared,
+    pub outline: &'e Outline,
+    pub body: &'e Loop,
+}
+
+fn value(var: Var) -> Linear {
+    Linear::of(Atom::value(var))
+}
+
+fn length(var: Var) -> Linear {
+    Linear::of(Atom::length(var.code()))
+}
+
+impl Entry<'_> {
+    fn range(&self, var: Var) -> Range {
+        self.walk.range(var, self.declared).unwrap_or(Range::ANYTHING)
+    }
+
+    /// Whether the length that a variable reaches is known only through facts.
+    fn has_open_length(&self, var: Var) -> bool {
+        let range = self.range(var);
+        range.is_address() && (range.length.0 != range.length.1 || range.has(ZERO))
+    }
+
+    fn is_usable(&self, var: Var) -> bool {
+        self.outline.is_carried(var) && self.outline.relevant.contains(&var) && self.range(var) != Range::ANYTHING
+    }
+
+    /// A fact in a certificate's words, which name a length by a variable.
+    fn stated(&self, fact: &Linear) -> Option<Linear> {
+        fact.terms().try_fold(Linear::int(fact.constant), |sum, (atom, factor)| {
+            let Some(origin) = atom.origin() else { return sum.plus(&Linear::of(atom), factor) };
+            let holds = |&var: &Var| self.is_usable(var) && self.range(var).origin == origin;
+            let own = fact.terms().filter_map(|(atom, _)| atom.variable());
+            let holder = own.chain((0..self.walk.spare).map(Var::Local)).find(holds)?;
+            sum.plus(&length(holder), factor)
+        })
+    }
+
+    /// The sums that may be at least 0 at the loop's head, the likeliest to matter first.
+    pub fn facts(&self) -> Vec<Linear> {
+        let body = self.body;
+        let (mut holding, mut zeros) = (Vec::new(), Vec::new());
+        for fact in self.walk.path.facts.iter().rev() {
+            holding.extend(fact.sides().filter_map(|side| self.stated(&side)));
+            zeros.extend(self.stated(&fact.sum).filter(|_| fact.is_equality));
+        }
+        let mut guesses = holding.clone();
+        for (&var, _) in body.changes.iter().filter(|&(&var, change)| change.steps.is_some() && self.is_usable(var)) {
+            let (range, at) = (self.range(var), self.range(var).values());
+            zeros.extend(at.constant().and_then(|start| value(var).plus(&Linear::int(start), -1)));
+            holding.extend(
+                [value(var).plus(&Linear::int(at.lo), -1), Linear::int(at.hi).plus(&value(var), -1)]
+                    .into_iter()
+                    .flatten(),
+            );
+            if self.has_open_length(var) && range.room > 0 {
+                holding.extend(length(var).plus(&value(var), -1).and_then(|room| room.shifted(-i64::from(range.room))));
+            }
+        }
+        for difference in body.comparisons.iter().filter(|sum| body.changes(sum) && sum.terms().nth(1).is_some()) {
+            let drift = body.drift(difference);
+            for sign in [1, -1].into_iter().filter(|&sign| drift.saturating_mul(sign.into()) <= 0) {
+                guesses.extend([0, 1].into_iter().filter_map(|slack| difference.times(sign)?.shifted(slack)));
+            }
+        }
+        // What holds on entry keeps holding if a counter that starts at 0 makes up for what each round takes.
+        for sum in &holding {
+            let loss = i32::try_from(body.drift(sum)).ok().filter(|&drift| drift < 0).and_then(i32::checked_neg);
+            for (zero, loss) in zeros.iter().filter_map(|zero| Some((zero, loss?))) {
+                let Ok(gain @ (..=-1 | 1..)) = i32::try_from(body.drift(zero)) else { continue };
+                guesses.extend(sum.times(gain.saturating_abs()).and_then(|sum| sum.plus(zero, loss * gain.signum())));
+            }
+        }
+        for (base, end) in body.accesses.iter().filter(|(base, end)| self.has_open_length(*base) && body.changes(end)) {
+            guesses.extend(length(*base).plus(end, -1));
+        }
+        let mut kept = Vec::new();
+        for guess in guesses {
+            let is_relation = guess.terms().nth(1).is_some();
+            if is_relation
+                && guess.terms().all(|(atom, _)| atom.variable().is_none_or(|var| self.is_usable(var)))
+                && !kept.contains(&guess)
+            {
+                kept.push(guess);
+            }
+        }
+        // What a guard has shown of a global would be forgotten at the head.
+        for known in self.walk.path.known.iter().filter(|known| known.place.origin == 0 && known.range.is_integer()) {
+            let (var, wide) =
+                (Var::Global(known.place.cells[0]), self.declared.cells[known.place.cells[0] as usize].at);
+            if self.is_usable(var) && !body.changes.contains_key(&var) {
+                kept.extend(
+                    value(var).plus(&Linear::int(known.range.at.lo), -1).filter(|_| known.range.at.lo > wide.lo),
+                );
+                kept.extend(
+                    Linear::int(known.range.at.hi).plus(&value(var), -1).filter(|_| known.range.at.hi < wide.hi),
+                );
+            }
+        }
+        kept
+    }
+
+    /// The measures that the loop may have, each with its fall, those of fewest rounds first.
+    pub fn measures(&self, at_head: impl Fn(Var) -> Range) -> Vec<(Linear, u32)> {
+        let body = self.body;
+        let is_compared = |var: Var| body.comparisons.iter().any(|sum| sum.factor(Atom::value(var)) != 0);
+        let mut sums = Vec::new();
+        for (&var, change) in
+            body.changes.iter().filter(|&(&var, _)| self.is_usable(var) && at_head(var) != Range::ANYTHING)
+        {
+            let at = at_head(var).values();
+            if change.steps.is_some() || is_compared(var) {
+                sums.extend(
+                    [Linear::int(at.hi).plus(&value(var), -1), value(var).plus(&Linear::int(at.lo), -1)]
+                        .into_iter()
+                        .flatten(),
+                );
+            }
+        }
+        for difference in body.comparisons.iter().filter(|sum| body.changes(sum) && sum.terms().nth(1).is_some()) {
+            if difference.terms().all(|(atom, _)| atom.variable().is_some_and(|var| self.is_usable(var))) {
+                sums.extend(
+                    [(1, 0), (-1, 0), (1, 1), (-1, 1)]
+                        .into_iter()
+                        .filter_map(|(sign, slack)| difference.times(sign)?.shifted(slack)),
+                );
+            }
+        }
+        let mut measures = Vec::new();
+        for sum in sums.into_iter().filter(|sum| body.drift(sum) <= 0) {
+            let step =
+                |(atom, factor): (Atom, i32)| body.changes.get(&atom.variable()?)?.steps?.0.checked_mul(factor.into());
+            let fall =
+                sum.terms().filter_map(step).map(i64::unsigned_abs).min().and_then(|fall| u32::try_from(fall).ok());
+            measures.extend(fall.filter(|&fall| fall > 1).into_iter().chain([1]).map(|fall| (sum, fall)));
+        }
+        let rounds = |(sum, fall): &(Linear, u32)| {
+            self.walk.least(sum, -1, self.declared).map(|least| -least / i128::from(*fall))
+        };
+        // A sum that no step is known to lower is a long shot.
+        measures.sort_by_key(|measure| (body.drift(&measure.0) == 0, rounds(measure)));
+        measures
+    }
+}
+
+/// That an integer parameter counts the elements that an address parameter reaches, the nearest pairs first.
+pub fn preconditions(parameters: &[Range], strides: &[i32]) -> Vec<Linear> {
+    let indices = |is_kind: fn(Range) -> bool| {
+        (0..).zip(parameters).filter(move |(_, range)| is_kind(**range)).map(|(index, _)| index)
+    };
+    let is_pointer = |range: Range| range.is_address() || range.is_zero();
+    let mut pairs: Vec<(u32, u32)> =
+        indices(is_pointer).flat_map(|address| indices(Range::is_integer).map(move |count| (address, count))).collect();
+    pairs.retain(|&(address, count)| {
+        address != count && (parameters[address as usize].is_address() || count == address + 1)
+    });
+    pairs.sort_by_key(|&(address, count)| (address.abs_diff(count), count < address));
+    let fact = |(address, count): (u32, u32), stride: i32| {
+        length(Var::Local(address)).plus(&value(Var::Local(address)), -1)?.plus(&value(Var::Local(count)), -stride)
+    };
+    pairs.into_iter().flat_map(|pair| strides.iter().filter_map(move |&stride| fact(pair, stride))).collect()
+}
