@@ -11,6 +11,7 @@
 mod flow;
 mod front;
 mod function_types;
+pub mod interface;
 mod layouts;
 mod library;
 mod lower;
@@ -25,6 +26,7 @@ mod usage;
 pub use options::{Options, Standard};
 
 use front::Front;
+use interface::Header;
 use pcc_ir::{Diagnostic, Program, Sources};
 use std::path::PathBuf;
 
@@ -34,8 +36,21 @@ pub use front::warnings;
 ///
 /// The deepest source that is not refused needs a stack of a few hundred MiB.
 pub fn lower(paths: &[PathBuf], options: &Options, sources: &mut Sources) -> Result<Program, Vec<Diagnostic>> {
+    lower_module(paths, options, sources).map(|(program, _)| program)
+}
+
+/// As [`lower`], and also gives the header that [`Options::interface`] names, which the glue is made from.
+pub fn lower_module(
+    paths: &[PathBuf],
+    options: &Options,
+    sources: &mut Sources,
+) -> Result<(Program, Option<Header>), Vec<Diagnostic>> {
     let front = Front::new(std::mem::take(sources), options);
-    let program = front.compile_all(paths, options).and_then(|units| lower::program(&front, &units));
+    let program = front.compile_all(paths, options).and_then(|units| {
+        let header = options.interface.as_ref().map(|path| interface::read(&front, units.len() as u32, path, options));
+        let header = header.transpose()?;
+        Ok((lower::program(&front, &units, header.as_ref())?, header))
+    });
     *sources = front.into_sources();
     program
 }

@@ -38,6 +38,7 @@ impl<'a> Lowering<'a> {
         let (symbol, element) = (Symbol { unit, id: decl }, self.element_for(element, arguments));
         let function = match self.symbols.own_definition(symbol) {
             Some(function) => function,
+            None if self.interface.imports(symbol) => return self.call_import(expr, symbol, arguments, is_used),
             None => {
                 if let Some(result) = self.intrinsic(expr, symbol.name(), arguments, element)? {
                     return Ok(result);

@@ -2,6 +2,7 @@
 //! functions whose address is taken and that [a pointer of its type can hold](crate::function_types).
 
 use super::frame::Frame;
+use super::imports::declared_words;
 use super::{Lowering, Result};
 use crate::front::Unit;
 use crate::function_types::{FunctionType, FunctionTypes, Treatment};
@@ -93,8 +94,10 @@ fn fits(call: &Signature, callee: &Signature, is_cast: bool) -> bool {
 impl<'a> Lowering<'a> {
     pub fn function_pointer(&mut self, decl: DeclId, mention: ExprId) -> Result<Scalar> {
         let declared = Symbol { unit: self.unit, id: decl };
-        let mut function = self.definition(declared, mention)?;
-        if function.decl().body.is_none() {
+        let is_import = self.interface.imports(declared);
+        let mut function =
+            if is_import { self.import_as_target(declared, mention) } else { self.definition(declared, mention) }?;
+        if function.decl().body.is_none() && !is_import {
             return Err(self.error_at(mention, format!("`{}` is not defined as a function", function.name())));
         }
         // Calling `memset` through a pointer is the portable way to wipe a key.
@@ -106,7 +109,8 @@ impl<'a> Lowering<'a> {
         let index = *pointers.target_indices.entry(function.key()).or_insert(pointers.targets.len());
         let (is_new, is_misdeclared) = (index == pointers.targets.len(), ty != declared_type);
         if is_new {
-            let signature = Signature { ty, words: function.words(), result: function.result() };
+            let words = if is_import { declared_words(function) } else { function.words() };
+            let signature = Signature { ty, words, result: function.result() };
             pointers.targets.push(Target { function, signature, is_misdeclared });
         }
         if is_new || (is_misdeclared && !std::mem::replace(&mut pointers.targets[index].is_misdeclared, true)) {
@@ -154,6 +158,9 @@ impl<'a> Lowering<'a> {
 
     /// The procedure that a pointer to `function` leads to.
     fn procedure_of(&mut self, function: Symbol<'a>) -> u32 {
+        if self.interface.imports(function) {
+            return self.import_procedure(function);
+        }
         self.procedures.number(function, Vec::new())
     }
 

@@ -16,6 +16,7 @@ mod expr;
 mod formats;
 mod frame;
 mod function;
+mod imports;
 mod initializer;
 mod inline;
 mod intrinsics;
@@ -25,6 +26,7 @@ mod place;
 mod pointers;
 mod postfix;
 mod refusals;
+mod serve;
 mod statics;
 mod stmt;
 mod switch;
@@ -33,11 +35,13 @@ mod variable_arrays;
 
 use crate::flow::Node;
 use crate::front::{ERROR_LIMIT, Front, Unit};
+use crate::interface::Header;
 use crate::layouts::Layouts;
 use crate::symbols::{LibraryUnits, Symbols};
 use dispatch::FunctionPointers;
 use frame::Frame;
 use function::{Activation, Procedures};
+use imports::Interface;
 use inline::Inlining;
 use pcc_ir::{Diagnostic, Heap, Program, Span};
 use statics::Statics;
@@ -52,6 +56,7 @@ struct Lowering<'a> {
     procedures: Procedures<'a>,
     pointers: FunctionPointers<'a>,
     inlining: Inlining,
+    interface: Interface<'a>,
     unwinding: Option<Unwinding>,
     /// The core procedure being written.
     frame: Frame,
@@ -60,11 +65,18 @@ struct Lowering<'a> {
     unit: &'a Unit<'a>,
 }
 
-/// The linked program that `units` make.
-pub fn program(front: &Front, units: &[Unit]) -> std::result::Result<Program, Vec<Diagnostic>> {
+/// The linked program that `units` make, which is a module if it has a `header`.
+pub fn program(
+    front: &Front,
+    units: &[Unit],
+    header: Option<&Header>,
+) -> std::result::Result<Program, Vec<Diagnostic>> {
     let library = LibraryUnits::default();
     let symbols = Symbols::link(front, units, &library)?;
-    let Some(main) = symbols.defined("main").filter(|main| main.decl().body.is_some()) else {
+    let module = header.map(|header| Interface::new(header, &symbols)).transpose();
+    let (interface, exports) = module.map_err(|error| vec![error])?.unwrap_or_default();
+    let first_export = exports.first().map(|export| export.definition);
+    let Some(main) = first_export.or(symbols.defined("main")).filter(|main| main.decl().body.is_some()) else {
         return Err(vec![Diagnostic::new(Span::default(), "the program has no function `main`")]);
     };
     let mut lowering = Lowering {
@@ -74,13 +86,15 @@ pub fn program(front: &Front, units: &[Unit]) -> std::result::Result<Program, Ve
         procedures: Procedures::default(),
         pointers: FunctionPointers::new(units),
         inlining: Inlining::default(),
+        interface,
         unwinding: None,
         frame: Frame::new(main.span()),
         function: Activation::default(),
         unit: main.unit,
     };
     lowering.frame.is_main = true;
-    let mut errors = Vec::from_iter(lowering.main(main).err());
+    let mut errors =
+        Vec::from_iter(if header.is_some() { lowering.serve(&exports) } else { lowering.main(main) }.err());
     let main_body = std::mem::take(&mut lowering.frame.nodes);
     while errors.len() < ERROR_LIMIT
         && let Some(result) = lowering.lower_next()
@@ -98,7 +112,7 @@ impl Lowering<'_> {
     /// The program, once all that `main_body` reaches has been lowered.
     fn finish(mut self, main_body: Vec<Node>) -> Result<Program> {
         self.write_dispatchers();
-        let Self { layouts, mut statics, mut procedures, mut frame, unwinding, .. } = self;
+        let Self { layouts, mut statics, mut procedures, mut frame, unwinding, interface, .. } = self;
         frame.nodes.splice(..0, statics.take_allocations());
         frame.nodes.extend(main_body);
         let main = procedures.reserve();
@@ -112,6 +126,7 @@ impl Lowering<'_> {
         let globals = statics.names;
         let mut program =
             Program { is_numbered: true, globals, layouts: layouts.table, procedures, ..Program::new(Heap::Bytes) };
+        program.interface = interface.listed;
         program.link()?;
         Ok(program)
     }
