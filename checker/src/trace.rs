@@ -2,7 +2,7 @@
 //!
 //! A location is a number: the globals come first, then the sites' cells, then the current procedure's locals.
 
-use crate::address::{ANYWHERE, Address, Set, Shape};
+use crate::address::{Address, Set, Shape};
 use crate::declarations::Class;
 use crate::pass::{self, Pass};
 use crate::refusal::Refusal;
@@ -143,14 +143,6 @@ impl Step<'_, '_> {
         let cells: Vec<u32> = extents().flat_map(|extent| extent.cells).collect();
         let is_lone_single = matches!(*cells, [cell] if self.pass.declared.cell(cell).is_ok_and(|cell| cell.is_single));
         (cells, is_lone_single && extents().all(|extent| extent.is_exact || extent.cells.is_empty()))
-    }
-
-    /// For a `@copy` whose addresses all lie alike, so that it keeps fields apart: how many it may read from.
-    pub fn alike_sources(&self) -> Option<usize> {
-        let (targets, sources) = (self.addresses_of(0), self.addresses_of(1));
-        let first = sources.first().filter(|first| first.offset != ANYWHERE)?;
-        let is_alike = |other: &Address| (other.shape, other.offset) == (first.shape, first.offset);
-        sources.iter().chain(targets).all(is_alike).then_some(sources.len())
     }
 
     /// The sites that the new block of a `cons` or `alloc` may belong to.

@@ -1,7 +1,7 @@
 //! From a source to its bundle.
 
 use crate::{Error, Source};
-use pcc_analysis::Optimization;
+use pcc_analysis::{Optimization, Reasons};
 use pcc_ir::{Diagnostic, Heap, Op, Span};
 
 pub(crate) const SHOWS_NOTHING: &str = "the program shows nothing, so all of it is dead: \
@@ -19,10 +19,24 @@ impl Source {
     ///
     /// It fails if the program has no output and no effect, or is beyond the checker's limits.
     pub fn produce(&self) -> Result<Produced<'_>, Error> {
+        self.must_show_something()?;
+        Ok(Produced { source: self, optimization: pcc_analysis::optimize(&self.program)? })
+    }
+
+    /// The same, and why each statement stays.
+    pub(crate) fn produce_with_reasons(&self) -> Result<(Produced<'_>, Reasons), Error> {
+        self.must_show_something()?;
+        let line = |span: Span| u64::from(span.file) << 32 | u64::from(self.sources.position(span).line);
+        let lines: Vec<_> = self.program.stmts().map(|stmt| self.is_own(stmt.span).then(|| line(stmt.span))).collect();
+        let (optimization, reasons) = pcc_analysis::explain(&self.program, &|statement| lines[statement])?;
+        Ok((Produced { source: self, optimization }, reasons))
+    }
+
+    fn must_show_something(&self) -> Result<(), Error> {
         if self.shows_nothing() {
             return Err(Error::invalid(self.sources.clone(), vec![Diagnostic::new(Span::default(), SHOWS_NOTHING)]));
         }
-        Ok(Produced { source: self, optimization: pcc_analysis::optimize(&self.program)? })
+        Ok(())
     }
 
     /// A program on the byte heap always shows its status.

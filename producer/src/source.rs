@@ -117,6 +117,11 @@ impl Source {
         own.map(|file| Path::new(&file.name)).filter(|path| path.is_file())
     }
 
+    /// Whether `span` lies in one of the user's files, and not in the built-in C library.
+    pub(crate) fn is_own(&self, span: Span) -> bool {
+        !self.sources.file(span).is_builtin
+    }
+
     fn parse_whilep(file: SourceFile, options: &Options) -> Result<Self, Error> {
         let Options { paper, input, live, keep_aborts, .. } = options.clone();
         if paper && keep_aborts == Some(true) {

@@ -153,20 +153,6 @@ fn a_loops_derivation_shows_its_invariant() {
     assert_has(&derivation, "\nend of (loop, kept) from line 3");
 }
 
-/// The derivation names its rules from the certificate and its own live sets, so this checks those against the plan.
-#[test]
-fn the_derivation_agrees_with_the_plan_on_the_papers_rules() {
-    for case in cases("paper") {
-        let (_, answer) = case.call(&format!("pcc-produce explain {} --paper", case.file));
-        let name = |statement: &Value| format!("{}: ({})", statement["line"], statement["rule"].as_str().unwrap());
-        let planned: Vec<_> = answer["explained"].as_array().unwrap().iter().map(name).collect();
-        let derivation = case.scratch.run(&format!("pcc-produce explain {} --paper --derivation", case.file)).exits(0);
-        let instances = derivation.stdout.lines().filter(|line| line.contains('↪'));
-        let derived: Vec<_> = instances.map(|line| line.trim().split("  ").next().unwrap()).collect();
-        assert_eq!(derived, planned, "{}", case.name());
-    }
-}
-
 fn details_of_page(case: &Case) -> Value {
     let page = case.scratch.run(&format!("pcc-produce explain {}{} --html -", case.file, case.flags())).exits(0).stdout;
     let data = page.split_once("id=\"details\">").unwrap().1.split_once("</script>").unwrap().0;

@@ -44,7 +44,8 @@ fn the_preprocessor_takes_its_flags_in_order() {
         ("more", "\"-DX=(1 + 2)\""),
         ("endless", "@endless"),
     ]);
-    let statuses = ["", " -UX", " -U X -D X=4", " -Iown", " -Wp,-UX,-DX=5"].map(|it| status(&scratch, &format!("@flags{it}")));
+    let statuses =
+        ["", " -UX", " -U X -D X=4", " -Iown", " -Wp,-UX,-DX=5"].map(|it| status(&scratch, &format!("@flags{it}")));
     assert_eq!(statuses, [113, 110, 114, 123, 115]);
     scratch.run("pcc-produce a.c @endless").exits(2).says("name itself");
     scratch.run("pcc-produce a.c @missing").exits(2).says("cannot read missing");

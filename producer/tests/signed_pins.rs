@@ -12,10 +12,13 @@ const CHECK: &str = "pcc-check module.pcc --pins audited.pins";
 
 /// A bundle, and its pin file signed by `ann`. `bo` has a key too.
 fn signed() -> Option<Scratch> {
-    let scratch = tools::has("ssh-keygen").then(|| Scratch::with(&[("module.wp", "print(7)"), ("other.wp", "print(8)")]))?;
+    let scratch =
+        tools::has("ssh-keygen").then(|| Scratch::with(&[("module.wp", "print(7)"), ("other.wp", "print(8)")]))?;
     scratch.run("pcc-produce module.wp other.wp").exits(0);
     for name in ["ann", "bo"] {
-        scratch.finish(Command::new("ssh-keygen").args(["-t", "ed25519", "-N", "", "-C", name, "-f", name]), "").exits(0);
+        scratch
+            .finish(Command::new("ssh-keygen").args(["-t", "ed25519", "-N", "", "-C", name, "-f", name]), "")
+            .exits(0);
     }
     scratch.write("both", scratch.text("ann.pub") + &scratch.text("bo.pub"));
     let pins = scratch.run("pcc-produce pin module.wp other.wp --sequence 7 --device meter").exits(0).stdout;
@@ -78,7 +81,8 @@ fn each_rejection_has_its_code_and_cause() {
 fn one_signer_counts_once_with_two_signatures_or_two_keys() {
     let Some(scratch) = signed() else { return };
     sign(&scratch, "bo", "bo.sig");
-    let line = |second| format!("{CHECK} --signers allowed --threshold 2 --signature audited.pins.sig --signature {second}");
+    let line =
+        |second| format!("{CHECK} --signers allowed --threshold 2 --signature audited.pins.sig --signature {second}");
     let allow = |first, second| {
         scratch.write("allowed", format!("{first} {}{second} {}", scratch.text("ann.pub"), scratch.text("bo.pub")));
     };

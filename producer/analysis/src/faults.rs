@@ -1,9 +1,8 @@
-//! What the user should hear of: statements that always abort, and removed stores that look like wipes.
+//! Statements that always abort.
 
 use crate::domain::Value;
 use crate::facts::Facts;
-use crate::ids::{Ids, SiteId, StmtId};
-use crate::plan::Plan;
+use crate::ids::StmtId;
 use pcc_ir::{Heap, Op};
 
 /// A statement that aborts whenever it is reached. It is corrected if the plan removes it.
@@ -58,26 +57,4 @@ fn fault(facts: Facts<'_>, statement: StmtId) -> Option<&'static str> {
         }
         _ => return None,
     })
-}
-
-/// How many statements may stand between a wipe and the end of its block.
-const WIPE_DISTANCE: usize = 32;
-
-/// The removed stores of 0 that come just before the release of a block that the optimized program still has.
-pub fn wipes(facts: Facts<'_>, plan: &Plan) -> Vec<usize> {
-    let Facts { outline, solution, .. } = facts;
-    let is_removed_zeroing = |&statement: &StmtId| {
-        let is_store = matches!(outline.op(statement), Op::Store { .. } | Op::Fill { .. });
-        is_store && plan.tag(statement).drops_work() && outline.as_int(outline.first_operand(statement) + 1) == Some(0)
-    };
-    let is_kept = facts.kept_sites(plan);
-    let precedes_release = |&store: &StmtId| {
-        let written: Vec<SiteId> = facts.sites_of(outline.first_operand(store)).filter(|&site| is_kept[site]).collect();
-        let mut later = Ids { start: store + 1, ..outline.body(outline.procedure(store)) }.take(WIPE_DISTANCE);
-        later.any(|statement| {
-            matches!(outline.op(statement), Op::Dispose { .. } | Op::Free)
-                && facts.sites_of(outline.first_operand(statement)).any(|site| written.contains(&site))
-        })
-    };
-    solution.reached().filter(is_removed_zeroing).filter(precedes_release).map(StmtId::index).collect()
 }

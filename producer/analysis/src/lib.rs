@@ -39,13 +39,16 @@ mod source;
 mod staleness;
 mod tracking;
 mod unassigned;
+mod wipes;
 mod worklist;
 
 pub use faults::Fault;
 pub use forge::{Wish, certify_wishes, forge};
-pub use optimize::{optimize, optimize_within};
+pub use liveness::{Because, Link, Reasons};
+pub use optimize::{explain, optimize, optimize_within};
 pub use plan::{Action, Plan};
 pub use rule::Rule;
+pub use wipes::Wipe;
 
 use pcc_checker::Pin;
 
@@ -64,8 +67,8 @@ pub struct Optimization {
     pub certificate_bytes: usize,
     /// The statements that abort whenever they are reached.
     pub faults: Vec<Fault>,
-    /// The removed stores that zero a block just before it ends.
-    pub wipes: Vec<usize>,
+    /// The removed stores that look like wipes.
+    pub wipes: Vec<Wipe>,
     /// Where precision was given up, in words.
     pub notices: Vec<String>,
 }

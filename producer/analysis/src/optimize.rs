@@ -2,7 +2,7 @@
 
 use crate::certificate::certify;
 use crate::facts::Facts;
-use crate::faults::{faults, wipes};
+use crate::faults::faults;
 use crate::ids::{NodeId, StmtId};
 use crate::liveness::Liveness;
 use crate::outline::Outline;
@@ -11,7 +11,8 @@ use crate::proof::nothing_proved;
 use crate::solve::{SET_SIZES, Solver};
 use crate::source::Source;
 use crate::tracking::Tracking;
-use crate::{Optimization, TooCostly};
+use crate::wipes::wipes;
+use crate::{Optimization, Reasons, TooCostly};
 use pcc_checker::{Refusal, verify};
 use pcc_ir::{Heap, Program};
 
@@ -25,6 +26,17 @@ pub fn optimize(program: &Program) -> Result<Optimization, Refusal> {
 
 /// [`optimize`], with at most `set_size` addresses in a set. Tests use it to make small programs merge their sites.
 pub fn optimize_within(program: &Program, set_size: usize) -> Result<Optimization, Refusal> {
+    search(program, set_size, &mut |_| ())
+}
+
+/// [`optimize`], and why each statement stays. `line` tells the lines of statements apart.
+pub fn explain(program: &Program, line: &dyn Fn(usize) -> Option<u64>) -> Result<(Optimization, Reasons), Refusal> {
+    let mut reasons = Reasons::default();
+    Ok((search(program, SET_SIZES[0], &mut |facts| reasons = Reasons::new(facts, line))?, reasons))
+}
+
+/// `observe` sees the sharpest facts behind each plan that is tried, so last those behind the result.
+fn search(program: &Program, set_size: usize, observe: &mut dyn FnMut(Facts<'_>)) -> Result<Optimization, Refusal> {
     let set_sizes = SET_SIZES.map(|size| size.min(set_size));
     let (source, outline) = (Source::new(program)?, Outline::new(program));
     let may_fold = |_| outline.mode.folds_guards;
@@ -36,7 +48,7 @@ pub fn optimize_within(program: &Program, set_size: usize) -> Result<Optimizatio
     };
     let mut notices = Vec::new();
     for (set_sizes, tracks) in [(&set_sizes[..], true), (&set_sizes, false), (&set_sizes[1..], false), (&[1], false)] {
-        let notice = match attempt(&source, &solver, set_sizes, tracks) {
+        let notice = match attempt(&source, &solver, set_sizes, tracks, observe) {
             Ok(mut optimization) => match verify(&optimization.bundle, &source.pin) {
                 Ok(_) => {
                     optimization.notices.splice(..0, notices);
@@ -64,6 +76,7 @@ fn attempt(
     solver: &Solver<'_>,
     set_sizes: &[usize],
     tracks: bool,
+    observe: &mut dyn FnMut(Facts<'_>),
 ) -> Result<Optimization, TooCostly> {
     let outline = solver.outline;
     let (mut domain, coarse) = solver.coarse(set_sizes)?;
@@ -96,6 +109,7 @@ fn attempt(
             (facts, plan) = (sharpest, finer_plan);
         }
     }
+    observe(sharpest);
     let is_merged = |&statement: &StmtId| domain.sites.list[domain.sites.of_statement(statement)].is_merged;
     if let merged @ 1.. = facts.allocations().filter(is_merged).count() {
         notices.push(format!("{merged} allocations are not all told apart, because too many meet in one pointer"));

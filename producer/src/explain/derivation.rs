@@ -1,13 +1,14 @@
 //! The type derivation that a certificate stands for, printed as the checker replays it.
 
 use super::facts::Location;
+use super::notation::Notation;
 use super::outline::Moment;
 use super::source::Place;
 use super::subject::Subject;
 use super::terminal::BOLD;
 use pcc_checker::trace::Step;
 use pcc_format::certificate::Tag;
-use pcc_ir::{Heap, Op};
+use pcc_ir::Op;
 use std::io::{Result, Write};
 
 /// Deeper rule instances are indented no further.
@@ -20,7 +21,7 @@ struct Writer<'a> {
     subject: &'a Subject<'a>,
     out: &'a mut dyn Write,
     only: Option<Place>,
-    is_paper: bool,
+    by_plan: bool,
     /// The type before the next node, if that is shown.
     before: Type,
     /// The rules of the open constructs.
@@ -33,8 +34,8 @@ impl Subject<'_> {
         if self.bundle.certificate.is_empty() {
             return writeln!(out, "The certificate is empty: it changes nothing, which needs no derivation.");
         }
-        let is_paper = self.program.heap == Heap::Paper;
-        let mut writer = Writer { subject: self, out, only, is_paper, before: None, open: vec![] };
+        let by_plan = Notation::of(self.program).derives_by_plan;
+        let mut writer = Writer { subject: self, out, only, by_plan, before: None, open: vec![] };
         let mut written = Ok(());
         self.replay(|moment, step| {
             if written.is_ok() {
@@ -126,8 +127,8 @@ impl Writer<'_> {
 
     fn rule(&self, at: usize, step: &Step) -> String {
         let Some(tag) = step.tag() else { return "unreachable".into() };
-        if self.is_paper {
-            return self.paper_rule(at, tag).into();
+        if self.by_plan {
+            return self.subject.optimization.plan.rule(self.subject.outline.statement(at)).name().into();
         }
         let form = match tag {
             Tag::Keep => "kept",
@@ -143,25 +144,6 @@ impl Writer<'_> {
             Tag::HoldCheck => "check alone, held",
         };
         format!("{}, {form}", step.rule())
-    }
-
-    fn paper_rule(&self, at: usize, tag: Tag) -> &'static str {
-        let subject = self.subject;
-        let is_live_after = |location: &Location| subject.needs().live.before(at + 1).contains(location);
-        match (subject.outline.nodes[at].op, tag.removes()) {
-            (Op::Assign(_), true) => "ass1",
-            (Op::Assign(_), false) => "ass2",
-            (Op::Load { .. }, true) => "lok1",
-            (Op::Load { .. }, false) => "lok2",
-            (Op::Store { .. }, true) => "mut1",
-            (Op::Store { .. }, false) => "mut2",
-            (Op::Cons { .. }, _) if subject.facts.accesses[at].writes.iter().any(is_live_after) => "con3",
-            (Op::Cons { to, .. }, _) if is_live_after(&subject.facts.location(to)) => "con2",
-            (Op::Cons { .. }, _) => "con1",
-            (Op::Dispose { .. }, _) => "dis",
-            (Op::If, _) => "if",
-            _ => "whl",
-        }
     }
 
     fn is_shown(&self, at: usize) -> bool {
@@ -183,7 +165,7 @@ impl Writer<'_> {
         let Subject { facts, names, outline, program, .. } = self.subject;
         let node = &outline.nodes[at];
         let mut typed: Vec<Location> = match node.stmt {
-            _ if self.is_paper => (0..facts.first_local() + program.main().locals.len() as Location).collect(),
+            _ if self.by_plan => (0..facts.first_local() + program.main().locals.len() as Location).collect(),
             Some(stmt) => live.iter().copied().chain(facts.mentioned(at, stmt)).collect(),
             None => live.clone(),
         };
@@ -194,7 +176,7 @@ impl Writer<'_> {
         let name = |location| names.location(node.procedure, location);
         let entry = |location| {
             let contents = step.contents(location)?;
-            let values = names.values(&contents, !self.is_paper);
+            let values = names.values(&contents, !self.by_plan);
             let says_nothing = values.is_empty() || (contents.is_any && contents.points_to.is_empty());
             (!says_nothing).then(|| format!("{} ↦ {}", name(location), set(values)))
         };

@@ -1,11 +1,12 @@
 //! What the certificate shows each statement to read and write, and where control can go.
 
+use super::notation::Notation;
 use super::outline::{Moment, Outline};
 use pcc_checker::Refusal;
 use pcc_checker::trace::{Site, Step};
 use pcc_format::bundle::Bundle;
 use pcc_format::certificate::Tag;
-use pcc_ir::{Heap, Op, Program, Stmt, Var};
+use pcc_ir::{Op, Program, Stmt, Var};
 use std::collections::BTreeSet;
 
 /// A global, a cell or a local, numbered as in the checker's trace.
@@ -17,13 +18,10 @@ pub struct Access {
     pub tag: Option<Tag>,
     /// The cells that it may read; for a release, those that it may end.
     pub reads: Vec<Location>,
-    /// The cells that it may write.
+    /// The cells that it may write. Those of a `cons` are one for each field, for each site.
     pub writes: Vec<Location>,
     /// The cells and globals whose earlier values cannot outlive it.
     pub overwrites: Vec<Location>,
-    /// Entry `i` of `writes` gets its value from operand `i % lanes` of a `cons`, or from every such entry of the
-    /// `reads` of a `@copy`.
-    pub lanes: usize,
     /// The sites that it may allocate from.
     pub sites: Vec<usize>,
     pub successors: [Option<usize>; 2],
@@ -37,6 +35,11 @@ pub struct Facts {
     pub is_fixed: Vec<bool>,
     /// Each location that the end of a run shows, with the output that it is or that reaches it.
     pub shown: Vec<(Location, Var)>,
+}
+
+/// Whether the contents of a statement's `reads` matter to it. A release has them too, but only ends them.
+pub fn reads_cells(op: Op) -> bool {
+    matches!(op, Op::Load { .. } | Op::Copy | Op::Import { .. } | Op::GiveBack(_))
 }
 
 impl Facts {
@@ -62,8 +65,7 @@ impl Facts {
             }
             was_reachable = step.is_reachable();
         });
-        if program.heap == Heap::Paper {
-            // The paper's liveness lets no store end a cell's life.
+        if !Notation::of(program).overwrites {
             facts.accesses.iter_mut().for_each(|access| access.overwrites.clear());
         }
         replayed.map(|()| facts).map_err(|(refusal, _)| refusal)
@@ -75,15 +77,14 @@ impl Facts {
         let pool_if = |touches: bool| if touches { vec![pool] } else { vec![] };
         let access = |at: usize| {
             let op = outline.nodes[at].op;
-            let allocates = matches!(op, Op::Cons { .. } | Op::Alloc { .. });
+            let allocates = matches!(op, Op::Cons { .. } | Op::Alloc { .. } | Op::Constant { .. } | Op::Borrow { .. });
             let writes = match op {
                 Op::Cons { fields, .. } => vec![pool; fields as usize],
                 _ => pool_if(matches!(op, Op::Store { .. } | Op::Fill { .. } | Op::Data { .. } | Op::Copy)),
             };
             Access {
                 tag: (!matches!(op, Op::Else | Op::End)).then_some(Tag::Keep),
-                reads: pool_if(matches!(op, Op::Load { .. } | Op::Copy | Op::Free | Op::Dispose { .. })),
-                lanes: writes.len(),
+                reads: pool_if(reads_cells(op) || matches!(op, Op::Free | Op::Dispose { .. })),
                 writes,
                 overwrites: vec![],
                 sites: if allocates { vec![0] } else { vec![] },
@@ -116,6 +117,11 @@ impl Facts {
         self.accesses[node].tag.is_some_and(|tag| !tag.removes())
     }
 
+    /// Whether it stays as more than its check.
+    pub fn works(&self, node: usize) -> bool {
+        self.accesses[node].tag.is_some_and(|tag| !tag.drops_work())
+    }
+
     /// The variables and cells that a statement mentions.
     pub fn mentioned<'a>(&'a self, node: usize, stmt: &'a Stmt) -> impl Iterator<Item = Location> + 'a {
         let access = &self.accesses[node];
@@ -125,7 +131,7 @@ impl Facts {
 
     fn access(&self, outline: &Outline, at: usize, step: &Step, was_reachable: bool) -> Access {
         let node = &outline.nodes[at];
-        let mut access = Access { tag: step.tag(), lanes: 1, ..Access::default() };
+        let mut access = Access { tag: step.tag(), ..Access::default() };
         // An `End` may be reached from a guard, and not only from the node before it.
         if was_reachable || step.is_reachable() {
             access.successors = outline.successors(at);
@@ -146,15 +152,17 @@ impl Facts {
             Op::Free => access.reads = step.cells(0, 0, None).0,
             Op::Copy => {
                 (access.writes, access.reads) = (step.cells(0, 0, length()).0, step.cells(1, 0, length()).0);
-                access.lanes = step.alike_sources().map_or(1, |sources| access.reads.len() / sources).max(1);
             }
-            Op::Cons { .. } | Op::Alloc { .. } => {
+            Op::Import { .. } | Op::GiveBack(_) => {
+                access.reads = (0..stmt.operands.len()).flat_map(|operand| step.cells(operand, 0, None).0).collect();
+            }
+            Op::Cons { .. } | Op::Alloc { .. } | Op::Constant { .. } | Op::Borrow { .. } => {
                 access.sites = step.allocated();
                 let sites = || access.sites.iter().map(|&site| &self.sites[site]);
                 if let Op::Cons { fields, .. } = stmt.op {
                     // The pool has one cell for all fields.
                     let cells = |site: &Site| site.cells.clone().cycle().take(fields as usize);
-                    (access.writes, access.lanes) = (sites().flat_map(cells).collect(), fields as usize);
+                    access.writes = sites().flat_map(cells).collect();
                 }
                 access.overwrites = sites().filter(|site| site.is_single).flat_map(|site| site.cells.clone()).collect();
             }

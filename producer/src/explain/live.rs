@@ -1,23 +1,14 @@
-//! Live sets: where a value that something needs may still be on its way there.
+//! Live sets. The analysis says which reads are needed, and this marks the way from each back to its writes.
 
-use super::facts::{Facts, Location};
+use super::facts::{Facts, Location, reads_cells};
 use super::outline::Outline;
 use foldhash::{HashMap, HashSet};
+use pcc_analysis::Reasons;
 use pcc_ir::Op;
 
 /// After this many steps, globals and cells are no longer followed from statement to statement.
 const MAX_STEPS: usize = 30_000_000;
 const CHUNK: usize = u64::BITS as usize;
-
-/// Where a value may come from.
-pub enum Origin {
-    Statement(usize),
-    /// The argument for this parameter, in any call of the procedure.
-    Parameter {
-        procedure: usize,
-        index: usize,
-    },
-}
 
 /// The statements of the optimized program that bear on each procedure and location.
 pub struct Index {
@@ -69,9 +60,23 @@ pub struct Live {
 }
 
 impl Live {
-    pub fn new(outline: &Outline) -> Self {
+    pub fn new(outline: &Outline, facts: &Facts, reasons: &Reasons) -> Self {
         let chunks = vec![HashMap::default(); outline.nodes.len().div_ceil(CHUNK)];
-        Self { chunks, writing: HashMap::default(), steps: 0, everywhere: HashSet::default() }
+        let mut live = Self { chunks, writing: HashMap::default(), steps: 0, everywhere: HashSet::default() };
+        let index = Index::new(outline, facts);
+        let mut read = |reader, location| live.demand((outline, facts, &index), reader, location);
+        facts.shown.iter().for_each(|&(location, _)| read(outline.nodes.len() - 1, location));
+        for &(statement, operand) in &reasons.used_operands {
+            let at = outline.node(statement);
+            let vars = outline.nodes[at].stmt.into_iter().flat_map(|stmt| stmt.operands[operand].vars());
+            vars.for_each(|var| read(at, facts.location(var)));
+        }
+        for (at, access) in facts.accesses.iter().enumerate() {
+            if reads_cells(outline.nodes[at].op) && facts.works(at) {
+                access.reads.iter().for_each(|&cell| read(at, cell));
+            }
+        }
+        live
     }
 
     /// The locations that are live just before a node, in order.
@@ -87,45 +92,41 @@ impl Live {
         !self.everywhere.is_empty()
     }
 
-    /// Makes `location` live before `reader` and back from there, and gives the origins that this newly reaches.
+    /// Makes `location` live before `reader` and back from there.
     /// A walk that enters a callee at its end stops at its start, so values return only to the call they came from.
-    pub fn demand(&mut self, graph: (&Outline, &Facts, &Index), reader: usize, location: Location) -> Vec<Origin> {
+    fn demand(&mut self, graph: (&Outline, &Facts, &Index), reader: usize, location: Location) {
         let (outline, facts, index) = graph;
-        let local = location.checked_sub(facts.first_local());
-        if local.is_none() && self.steps > MAX_STEPS {
-            let writers = if self.everywhere.insert(location) { &index.writers[location as usize][..] } else { &[] };
-            return writers.iter().map(|&writer| Origin::Statement(writer)).collect();
+        let is_local = location >= facts.first_local();
+        if !is_local && self.steps > MAX_STEPS {
+            self.everywhere.insert(location);
+            return;
         }
-        let (mut origins, mut pending) = (Vec::new(), vec![(reader, true)]);
+        let mut pending = vec![(reader, true)];
         while let Some((at, ascends)) = pending.pop() {
             if !self.mark(at, location, ascends) {
                 continue;
             }
             let procedure = outline.nodes[at].procedure;
-            match local {
-                _ if at != outline.procedures[procedure].start => {}
-                Some(local) => origins.push(Origin::Parameter { procedure, index: local as usize }),
-                None if ascends => pending.extend(index.calls[procedure].iter().map(|&call| (call, true))),
-                None => {}
+            if at == outline.procedures[procedure].start && ascends && !is_local {
+                pending.extend(index.calls[procedure].iter().map(|&call| (call, true)));
             }
             for &earlier in &index.predecessors[at] {
-                let (op, access) = (outline.nodes[earlier].op, &facts.accesses[earlier]);
-                let is_target = op.target().is_some_and(|var| facts.location(var) == location);
-                if facts.stays(earlier) {
-                    if is_target || (local.is_none() && access.writes.contains(&location)) {
-                        origins.push(Origin::Statement(earlier));
-                    } else if let (None, Op::Call { procedure, .. }) = (local, op)
-                        && self.may_write(outline, index, procedure as usize, location)
-                    {
-                        pending.push((outline.end_of(procedure as usize), false));
-                    }
+                let op = outline.nodes[earlier].op;
+                if op.target().is_some_and(|var| facts.location(var) == location) {
+                    continue;
                 }
-                if !is_target && !access.overwrites.contains(&location) {
+                if let Op::Call { procedure, .. } = op
+                    && !is_local
+                    && facts.stays(earlier)
+                    && self.may_write(outline, index, procedure as usize, location)
+                {
+                    pending.push((outline.end_of(procedure as usize), false));
+                }
+                if !facts.accesses[earlier].overwrites.contains(&location) {
                     pending.push((earlier, ascends));
                 }
             }
         }
-        origins
     }
 
     /// Whether this is news.

@@ -1,7 +1,7 @@
 //! `pcc-produce explain`
 //!
-//! The plan says what changes and by which rule. Everything else comes from replaying the checker on the bundle:
-//! `facts` records what each statement may read and write, and `needs` searches those facts for live sets and chains.
+//! The plan says what changes and by which rule. The analysis also gives the chains that keep statements.
+//! Points-to sets, and what each statement may read and write, come from replaying the checker on the bundle.
 
 mod derivation;
 mod facts;
@@ -10,7 +10,7 @@ mod html;
 mod json;
 mod live;
 mod names;
-mod needs;
+mod notation;
 mod outline;
 mod rejection;
 mod source;
@@ -74,8 +74,8 @@ pub fn run(args: &Args, console: &Console) -> Result<Exit, Failure> {
 }
 
 fn explain(args: &Args, source: &Source, console: &Console) -> Result<Exit, Error> {
-    let produced = source.produce()?;
-    let subject = Subject::new(&source.program, &source.sources, &produced.optimization)?;
+    let (produced, reasons) = source.produce_with_reasons()?;
+    let subject = Subject::new(&produced, &reasons)?;
     if let Some(path) = &args.bundle {
         return Ok(judge_bundle(&subject, path, console)?);
     }

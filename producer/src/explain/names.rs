@@ -1,11 +1,12 @@
 //! Names for variables, blocks and cells.
 
 use super::facts::{Facts, Location};
+use super::notation::Notation;
 use super::outline::Outline;
 use super::source::Place;
 use foldhash::HashMap;
-use pcc_checker::trace::{Contents, Pointee, Site};
-use pcc_ir::{Heap, Program, Var};
+use pcc_checker::trace::{Contents, Pointee};
+use pcc_ir::{Program, Var};
 
 pub struct Names<'a> {
     pub printer: pcc_whilep::Names<'a>,
@@ -43,13 +44,16 @@ impl<'a> Names<'a> {
                 }
             }
         }
-        let mut cells = Vec::new();
+        let (mut cells, notation) = (Vec::new(), Notation::of(program));
         for (index, site) in facts.sites.iter().enumerate() {
-            let is_papers = program.heap == Heap::Paper && index > 0;
-            if is_papers {
-                sites[index] = format!("a{}{}", if site.is_single { '¹' } else { '⁺' }, subscript(site.cells.len()));
+            if let Some(name) = (notation.site)(site).filter(|_| index > 0) {
+                sites[index] = name;
             }
-            cells.extend(fields(program, site, is_papers).into_iter().map(|field| (index, field)));
+            let fields = match site.layout {
+                Some(layout) => fields_of_layout(program, layout),
+                None => (0..site.cells.len()).map(notation.field).collect(),
+            };
+            cells.extend(fields.into_iter().map(|field| (index, field)));
         }
         Self { printer, sites, cells, globals: program.globals.len() as Location }
     }
@@ -88,14 +92,6 @@ impl<'a> Names<'a> {
     }
 }
 
-fn fields(program: &Program, site: &Site, is_papers: bool) -> Vec<String> {
-    match site.layout {
-        Some(layout) => fields_of_layout(program, layout),
-        None if is_papers => (1..=site.cells.len()).map(|field| format!(",{}", subscript(field))).collect(),
-        None => (0..site.cells.len()).map(|field| format!("+{field}")).collect(),
-    }
-}
-
 /// Byte offsets, with `[]` for an inner array. Linking has limited how deep layouts nest.
 fn fields_of_layout(program: &Program, layout: u32) -> Vec<String> {
     let Some(index) = layout.checked_sub(1) else { return vec![String::new()] };
@@ -109,9 +105,4 @@ fn fields_of_layout(program: &Program, layout: u32) -> Vec<String> {
         offset += field.bytes;
     }
     names
-}
-
-fn subscript(number: usize) -> String {
-    let lower = |digit: char| char::from_u32('₀' as u32 + digit.to_digit(10)?);
-    number.to_string().chars().filter_map(lower).collect()
 }

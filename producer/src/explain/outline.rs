@@ -76,6 +76,12 @@ impl<'a> Outline<'a> {
         node - self.nodes[node].procedure
     }
 
+    /// The inverse of [`Outline::statement`].
+    pub fn node(&self, statement: usize) -> usize {
+        let last_statement = |range: &Range<usize>| self.statement(range.end - 1);
+        statement + self.procedures.partition_point(|range| last_statement(range) <= statement)
+    }
+
     /// The node at the end of a procedure.
     pub fn end_of(&self, procedure: usize) -> usize {
         self.procedures[procedure].end - 1

@@ -59,7 +59,7 @@ impl Subject<'_> {
         if let (Scene::At(node), true) = (scene, refusal.code().ends_with("-removed")) {
             suspects.push(node);
         }
-        suspects.retain(|&node| self.source.places[node] != Place::Library && self.needs().chains[node].is_some());
+        suspects.retain(|&node| self.source.places[node] != Place::Library && self.chain(node).is_some());
         suspects.reverse();
         suspects.dedup_by_key(|node| self.source.places[*node]);
         let callers = match scene {
@@ -142,7 +142,7 @@ impl Subject<'_> {
                 "\nThe bundle cuts into {}, which is needed:",
                 self.source.mention(self.source.places[node])
             )?;
-            self.needs().chains[node].into_iter().try_for_each(|first| self.write_chain(first, out))?;
+            self.chain(node).into_iter().try_for_each(|first| self.write_chain(first, out))?;
         }
         if suspects.len() > MAX_SUSPECTS_SHOWN {
             writeln!(out, "\nIt does the same to {} more.", suspects.len() - MAX_SUSPECTS_SHOWN)?;

@@ -1,22 +1,25 @@
 //! A program with its optimization, and all that is worked out about them.
 
-use super::facts::{Facts, Location};
+use super::facts::{Facts, Location, reads_cells};
+use super::live::Live;
 use super::names::Names;
-use super::needs::Needs;
 use super::outline::{Moment, Outline};
 use super::source::{Place, Source};
 use super::verdict::Verdict;
-use pcc_analysis::Optimization;
+use crate::Produced;
+use foldhash::HashSet;
+use pcc_analysis::{Optimization, Reasons};
 use pcc_checker::Refusal;
 use pcc_checker::trace::Step;
 use pcc_format::bundle::Bundle;
-use pcc_ir::{Op, Program, Sources};
+use pcc_ir::{Op, Program};
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
 pub struct Subject<'a> {
     pub program: &'a Program,
     pub optimization: &'a Optimization,
+    pub reasons: &'a Reasons,
     pub bundle: Bundle<'a>,
     pub outline: Outline<'a>,
     pub source: Source<'a>,
@@ -24,30 +27,33 @@ pub struct Subject<'a> {
     pub verdicts: BTreeMap<Place, Vec<Verdict>>,
     pub facts: Facts,
     pub names: Names<'a>,
-    needs: OnceCell<Needs>,
+    live: OnceCell<Live>,
     readers: OnceCell<Vec<Vec<usize>>>,
 }
 
 impl<'a> Subject<'a> {
-    pub fn new(program: &'a Program, sources: &'a Sources, optimization: &'a Optimization) -> Result<Self, Refusal> {
+    pub fn new(produced: &'a Produced<'a>, reasons: &'a Reasons) -> Result<Self, Refusal> {
+        let (program, optimization) = (&produced.source.program, &produced.optimization);
         let (bundle, outline) = (Bundle::read(&optimization.bundle)?, Outline::new(program));
-        let (source, facts) = (Source::new(sources, &outline), Facts::new(program, &outline, &bundle)?);
+        let (source, facts) =
+            (Source::new(&produced.source.sources, &outline), Facts::new(program, &outline, &bundle)?);
         let names = Names::new(program, &outline, &facts, &source.places);
-        let judge = |statement| Verdict::new(statement, &outline, optimization);
+        let wipes: HashSet<usize> = produced.wipes(&program.stmts().collect::<Vec<_>>()).collect();
+        let judge = |statement| Verdict::new(statement, &outline, optimization, &wipes);
         let verdicts = source.lines.iter().map(|(&place, line)| (place, line.iter().map(judge).collect())).collect();
-        let (needs, readers) = Default::default();
-        Ok(Self { program, optimization, bundle, outline, source, verdicts, facts, names, needs, readers })
-    }
-
-    pub fn needs(&self) -> &Needs {
-        let search =
-            || Needs::new(self.program, &self.outline, &self.facts, &self.optimization.plan, &self.source.places);
-        self.needs.get_or_init(search)
+        let (live, readers) = Default::default();
+        Ok(Self { program, optimization, reasons, bundle, outline, source, verdicts, facts, names, live, readers })
     }
 
     /// Whether live sets were worked out, and are larger than they need be.
     pub fn is_approximate(&self) -> bool {
-        self.needs.get().is_some_and(|needs| needs.live.is_approximate())
+        self.live.get().is_some_and(Live::is_approximate)
+    }
+
+    /// The first link of the shortest chain that keeps a node.
+    pub fn chain(&self, node: usize) -> Option<usize> {
+        self.outline.nodes[node].stmt?;
+        self.reasons.chains.get(&self.outline.statement(node)).copied()
     }
 
     /// Shows each step of the checker again.
@@ -58,8 +64,7 @@ impl<'a> Subject<'a> {
     /// What a node may read in the source.
     pub fn reads(&self, at: usize) -> impl Iterator<Item = Location> {
         let node = &self.outline.nodes[at];
-        let cells =
-            if matches!(node.op, Op::Load { .. } | Op::Copy) { &self.facts.accesses[at].reads[..] } else { &[] };
+        let cells = if reads_cells(node.op) { &self.facts.accesses[at].reads[..] } else { &[] };
         let variables = node.stmt.into_iter().flat_map(|stmt| stmt.reads()).map(|var| self.facts.location(var));
         variables.chain(cells.iter().copied())
     }
@@ -80,8 +85,8 @@ impl<'a> Subject<'a> {
 
     /// The live set before a node, where the checker stands at `step`.
     pub fn live_before(&self, node: usize, step: &Step) -> Vec<Location> {
-        // The search follows no path from a pointer, so the certificate can know more.
-        let mut live = self.needs().live.before(node);
+        // The walk follows no path from a pointer, so the certificate can know more.
+        let mut live = self.live.get_or_init(|| Live::new(&self.outline, &self.facts, self.reasons)).before(node);
         live.retain(|&location| !step.is_reachable() || !step.is_stale(location));
         live
     }

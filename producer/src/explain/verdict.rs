@@ -2,6 +2,7 @@
 
 use super::outline::Outline;
 use super::source::Statement;
+use foldhash::HashSet;
 use pcc_analysis::{Action, Optimization, Rule};
 use pcc_ir::Op;
 
@@ -46,7 +47,7 @@ pub struct Verdict {
 const WIPE: &str = "it looks like a wipe; to keep one, use a volatile store, explicit_bzero or memset_explicit";
 
 impl Verdict {
-    pub fn new(statement: &Statement, outline: &Outline, optimization: &Optimization) -> Self {
+    pub fn new(statement: &Statement, outline: &Outline, optimization: &Optimization, wipes: &HashSet<usize>) -> Self {
         let action = |node: usize| optimization.plan.action(outline.statement(node));
         let nodes = || statement.nodes.iter().copied();
         let importance = |&node: &usize| {
@@ -75,7 +76,7 @@ impl Verdict {
                 outcome = Outcome::Corrected;
             }
         }
-        if optimization.wipes.iter().any(|&wipe| is_here(wipe)) {
+        if nodes().any(|node| wipes.contains(&outline.statement(node))) {
             warnings.push(WIPE.into());
         }
         warnings.dedup();

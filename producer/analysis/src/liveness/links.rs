@@ -14,14 +14,14 @@ pub struct Links {
     pub roots: Vec<Need>,
     /// What a node that others add to needs. For an entry node, these are the calls that it comes from.
     pub of_node: Lists<NodeId, Need>,
-    /// The jumps that stay with a construct.
+    /// The jumps that stay with a construct, and the cells that a statement hands to the firmware.
     pub of_statement: Lists<StmtId, Need>,
     /// The releases that stay with any of a site's allocations.
     pub of_site: Lists<SiteId, Need>,
     pub calls: Lists<ProcId, StmtId>,
     pub returns: Lists<ProcId, StmtId>,
-    /// Each lane of each `@copy`, with the cells that it reads.
-    pub lanes: IndexVec<LaneId, (StmtId, Vec<CellId>)>,
+    /// The cells that each lane of each `@copy` reads.
+    pub lanes: IndexVec<LaneId, Vec<CellId>>,
 }
 
 #[derive(Default)]
@@ -32,7 +32,7 @@ struct Pairs {
     of_site: Vec<(SiteId, Need)>,
     calls: Vec<(ProcId, StmtId)>,
     returns: Vec<(ProcId, StmtId)>,
-    lanes: IndexVec<LaneId, (StmtId, Vec<CellId>)>,
+    lanes: IndexVec<LaneId, Vec<CellId>>,
 }
 
 impl Links {
@@ -72,12 +72,10 @@ impl Pairs {
         self.roots.extend((outline.mode.always_needs)(facts, statement));
         let is_root = match outline.op(statement) {
             Op::While => solution.takes(statement, true) && !solution.verdicts[statement].is_bounded,
-            Op::Store { volatile, .. } | Op::Fill { volatile } => volatile,
-            Op::Print | Op::Putc | Op::PutError | Op::Getc(_) | Op::Assert | Op::Exit => true,
-            Op::Ask { .. } | Op::Borrow { .. } | Op::Reply => true,
             Op::Import { .. } | Op::GiveBack(_) => {
                 let cells = outline.operands(statement).flat_map(|operand| &facts.extent(operand).cells);
-                self.roots.extend(cells.map(|&cell| Need::Value(NodeId::of_cell(cell), Level::Read)));
+                self.of_statement
+                    .extend(cells.map(|&cell| (statement, Need::Value(NodeId::of_cell(cell), Level::Read))));
                 true
             }
             Op::Dispose { .. } | Op::Free => {
@@ -104,15 +102,15 @@ impl Pairs {
             Op::Copy => {
                 let is_whole = facts.extent(first).is_words && facts.extent(first + 1).is_words;
                 for Lane { from, to } in solution.lanes(domain, first) {
-                    let lane = Need::Lane(self.lanes.next_idx());
+                    let lane = Need::Lane(statement, self.lanes.next_idx());
                     to.iter().for_each(|&cell| self.link(NodeId::of_cell(cell), lane));
                     let moves_address = from.iter().any(|&cell| facts.may_hold_address(NodeId::of_cell(cell)));
                     self.roots.extend((outline.program.is_numbered && !is_whole && moves_address).then_some(lane));
-                    self.lanes.push((statement, from));
+                    self.lanes.push(from);
                 }
                 facts.extent(first).cells.iter().any(|&cell| facts.may_cut(first, NodeId::of_cell(cell)))
             }
-            _ => false,
+            op => is_effect(op),
         };
         if is_root || facts.may_expose(statement) {
             self.roots.push(Need::Effect(statement));
@@ -131,7 +129,7 @@ impl Pairs {
             Node::Global { statement, .. } if solution.completes(outline, statement) => {
                 if let Some(cell) = facts.fixed_target(statement) {
                     self.link(cell, Need::Value(node, Level::Read));
-                    self.link(cell, Need::Pin(outline.procedure(statement)));
+                    self.link(cell, Need::Effect(statement));
                 }
             }
             Node::Update { write, cell, before }
@@ -152,5 +150,15 @@ impl Pairs {
             }
             _ => {}
         }
+    }
+}
+
+/// Whether the world outside sees the statement run.
+pub fn is_effect(op: Op) -> bool {
+    match op {
+        Op::Store { volatile, .. } | Op::Fill { volatile } => volatile,
+        Op::Print | Op::Putc | Op::PutError | Op::Getc(_) | Op::Assert | Op::Exit => true,
+        Op::Ask { .. } | Op::Borrow { .. } | Op::Reply | Op::Import { .. } | Op::GiveBack(_) => true,
+        _ => false,
     }
 }
