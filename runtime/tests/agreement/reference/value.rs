@@ -1,5 +1,6 @@
 //! Values and operators, straight from the manual.
 
+use pcc_engine::float;
 use pcc_format::instruction::Term;
 use pcc_format::operator::{Binary, Unary};
 
@@ -23,6 +24,12 @@ pub enum Value {
     Nil,
     Int(i64),
     Address(Address),
+}
+
+impl BlockId {
+    pub fn start(self) -> Address {
+        Address { block: self, offset: 0, window: None }
+    }
 }
 
 impl Value {
@@ -63,6 +70,11 @@ pub fn apply(term: Term, operands: &[Value]) -> Value {
             let fits = p.window.is_none_or(|outer| outer.0 <= start && end <= outer.1);
             if fits { Value::Address(Address { window: Some((start, end)), ..p }) } else { Value::Nil }
         }
+        (Term::Widen, &[Value::Address(p)]) => Value::Address(Address { window: None, ..p }),
+        (Term::Widen, &[other]) => other,
+        // `running.rs` tests what these give.
+        (Term::FloatUnary(operator), &[Value::Int(a)]) => Value::Int(float::unary(operator, a)),
+        (Term::FloatBinary(operator), &[Value::Int(a), Value::Int(b)]) => Value::Int(float::binary(operator, a, b)),
         _ => Value::Nil,
     }
 }
