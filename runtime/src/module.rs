@@ -5,7 +5,7 @@ use crate::run::{Run, Runner};
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
 use core::fmt;
-use pcc_checker::Verified;
+use pcc_checker::Accepted;
 use pcc_engine::{Function, Host, Limits, Outcome, Source};
 use pcc_format::bundle::Installed;
 use pcc_format::program::Program as Header;
@@ -62,15 +62,18 @@ pub struct Module<'a> {
 const LIBRARY: Option<Library> = if cfg!(feature = "math") { Some(pcc_engine::float::library) } else { None };
 
 impl<'a> Module<'a> {
-    /// The optimized program that the checker accepted, for the interpreter.
-    pub fn new(accepted: &Verified) -> Result<Self, Error> {
+    /// The optimized program that the checker accepted, for the interpreter. It needs `accepted` no longer.
+    pub fn new(accepted: &Accepted<'a>) -> Result<Self, Error> {
         Self::with_options(accepted, &Options::default())
     }
 
     /// The same, with a choice of engine.
-    pub fn with_options(accepted: &Verified, options: &Options) -> Result<Self, Error> {
-        let (header, code) = split(accepted.program())?;
-        Self::load(Cow::Owned(copy(header)?), code, &[], options)
+    pub fn with_options(accepted: &Accepted<'a>, options: &Options) -> Result<Self, Error> {
+        let header = match accepted.borrowed_header() {
+            Some(header) => Cow::Borrowed(header),
+            None => Cow::Owned(copy(accepted.header())?),
+        };
+        Self::load(header, accepted.code(), accepted.notes(), options)
     }
 
     /// Reads what `pcc-check --emit` or `Verified::to_installed` wrote, and gives the pin of its source too.

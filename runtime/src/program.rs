@@ -22,7 +22,7 @@ pub struct Program {
 impl Program {
     /// The optimized program that the checker accepted. It fails only if memory runs out.
     pub fn new(verified: &Verified) -> Result<Self, Error> {
-        Self::load(split(verified.program())?, &[])
+        Self::load((verified.header(), verified.code()), verified.notes())
     }
 
     /// Reads what `pcc-check --emit` or `Verified::to_installed` wrote, and gives the pin of its source too.

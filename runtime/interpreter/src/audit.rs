@@ -41,7 +41,7 @@ impl Audit {
         let a = operand(0);
         let holds = match claim {
             Claim::Value(note) => {
-                let is_whole = a.block >= 0 && a.bits == a.widened().bits;
+                let is_whole = a.block == 0 || (a.is_address() && a.window_length() <= 0);
                 let facts = [(Note::INTEGER, a.block == 0), (Note::ADDRESS, a.is_address()), (Note::WHOLE, is_whole)];
                 facts.into_iter().all(|(fact, holds)| holds || !note.has(fact))
             }

@@ -63,7 +63,7 @@ impl Word {
 
     /// Positive if the address has a window.
     #[inline(always)]
-    const fn window_length(self) -> i64 {
+    pub const fn window_length(self) -> i64 {
         self.bits >> 48
     }
 

@@ -32,7 +32,7 @@ fn agrees_on(language: Language, programs: u64, causes: &str) {
 
 #[test]
 fn on_cells() {
-    agrees_on(Language::Cells, 2_000, "not-an-address not-an-integer out-of-bounds ended assertion");
+    agrees_on(Language::Cells, 2_000, "not-an-address not-an-integer out-of-bounds ended disposed");
 }
 
 #[test]

@@ -120,7 +120,7 @@ impl Interpreter<'_> {
             Check::Copy if size(c)? == 0 => Ok(()),
             Check::Copy => heap.check(At(b, 0), size(c)?, false).and(heap.check(At(a, 0), size(c)?, true)).map(drop),
             Check::Size => size(a).map(drop),
-            Check::Divisor if matches!(a, Value::Int(..0 | 1..)) => Ok(()),
+            Check::Divisor if integer(a).is_ok_and(|divisor| divisor != 0) => Ok(()),
             Check::Divisor => Err(Cause::DivisionByZero.into()),
         }
     }
