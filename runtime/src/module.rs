@@ -8,6 +8,7 @@ use core::fmt;
 use pcc_checker::Accepted;
 use pcc_engine::{Function, Host, Limits, Outcome, Source};
 use pcc_format::bundle::Installed;
+use pcc_format::note::Note;
 use pcc_format::program::Program as Header;
 use pcc_format::{Pin, error};
 use pcc_interpreter::{Library, Translation, translate};
@@ -86,7 +87,7 @@ impl<'a> Module<'a> {
         Ok((Self::load(Cow::Borrowed(header), code, &[], options)?, installed.pin))
     }
 
-    pub(crate) fn load(header: Cow<'a, [u8]>, code: &[u8], notes: &[u8], options: &Options) -> Result<Self, Error> {
+    pub(crate) fn load(header: Cow<'a, [u8]>, code: &[u8], notes: &[Note], options: &Options) -> Result<Self, Error> {
         let source = source(&header, code, notes)?;
         let code = match options.engine {
             Engine::Interpreter => None,
@@ -167,7 +168,7 @@ pub(crate) fn split(program: &[u8]) -> error::Result<(&[u8], &[u8])> {
     Ok(program.split_at(program.len() - Header::read(program)?.code.len()))
 }
 
-pub(crate) fn source<'s>(header: &'s [u8], code: &'s [u8], notes: &'s [u8]) -> error::Result<Source<'s>> {
+pub(crate) fn source<'s>(header: &'s [u8], code: &'s [u8], notes: &'s [Note]) -> error::Result<Source<'s>> {
     let mut program = Header::read(header)?;
     program.code = code;
     Ok(Source { program, notes })

@@ -5,6 +5,7 @@ use crate::{Error, Host, Interrupt, Limits, Module, Options, Outcome, Program, S
 use alloc::borrow::Cow;
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
+use pcc_format::note::Note;
 
 /// One thing that a run showed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,14 +41,14 @@ pub fn load(encoded: &[u8]) -> Result<Module<'static>, Error> {
 }
 
 /// The same, with notes that it takes on trust.
-pub fn load_with(encoded: &[u8], notes: &[u8], options: &Options) -> Result<Module<'static>, Error> {
+pub fn load_with(encoded: &[u8], notes: &[Note], options: &Options) -> Result<Module<'static>, Error> {
     let (header, code) = split(encoded)?;
     Module::load(Cow::Owned(copy(header)?), code, notes, options)
 }
 
 /// Loads it so that every check runs. Where a proved one fails or a note is untrue, it aborts with `Cause::FalseNote`.
 #[cfg(feature = "testing")]
-pub fn audit(encoded: &[u8], notes: &[u8]) -> Result<Module<'static>, Error> {
+pub fn audit(encoded: &[u8], notes: &[Note]) -> Result<Module<'static>, Error> {
     let (header, code) = split(encoded)?;
     let translation = pcc_interpreter::translate_for_audit(&crate::module::source(header, code, notes)?);
     let code = crate::module::Code::Interpreted(translation.map_err(crate::error::Problem::from)?);

@@ -8,6 +8,7 @@ use pcc_checker::Verified;
 use pcc_engine::{Host, Limits, Outcome, float};
 use pcc_format::Pin;
 use pcc_format::bundle::Installed;
+use pcc_format::note::Note;
 use pcc_interpreter::{Translation, translate};
 
 /// A whole program, translated for the interpreter. It can be run any number of times, and no run affects another.
@@ -33,7 +34,7 @@ impl Program {
         Ok((Self::load(split(installed.program)?, &[])?, installed.pin))
     }
 
-    pub(crate) fn load((header, code): (&[u8], &[u8]), notes: &[u8]) -> Result<Self, Error> {
+    pub(crate) fn load((header, code): (&[u8], &[u8]), notes: &[Note]) -> Result<Self, Error> {
         let translation = translate(&source(header, code, notes)?, Some(float::library)).map_err(Problem::from)?;
         Ok(Self { header: copy(header)?, translation })
     }

@@ -3,6 +3,7 @@
 use crate::{Cause, Interrupt, Limit, Limits, Status, Usage, Value, World};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
+use pcc_format::note::Note;
 use pcc_format::program::Program;
 
 /// What an engine translates.
@@ -11,7 +12,7 @@ pub struct Source<'a> {
     /// The header, with the optimized code.
     pub program: Program<'a>,
     /// The checker's [notes](pcc_format::note) on that code. An installed program has none.
-    pub notes: &'a [u8],
+    pub notes: &'a [Note],
 }
 
 /// Why an engine cannot take a program.

@@ -19,7 +19,7 @@ pub struct Statement<'s> {
 
 pub struct Reader<'a> {
     pub code: Code<'a>,
-    notes: &'a [u8],
+    notes: &'a [Note],
     terms: Vec<(Term, Note)>,
 }
 
@@ -33,7 +33,7 @@ impl<'a> Reader<'a> {
         if !self.code.in_procedure() {
             return Ok(None);
         }
-        let mut note = || self.notes.split_off_first().map_or(Note::UNKNOWN, |&note| Note(note));
+        let mut note = || self.notes.split_off_first().copied().unwrap_or(Note::UNKNOWN);
         self.terms.clear();
         while let Some(term) = self.code.term()? {
             push(&mut self.terms, (term, note()))?;

@@ -34,7 +34,7 @@ pub struct Interpreter<'a> {
     pub checks: Vec<usize>,
     pub statement: u32,
     /// All that nothing in this run has refuted.
-    pub notes: Vec<u8>,
+    pub notes: Vec<Note>,
 }
 
 impl<'a> Interpreter<'a> {
@@ -62,7 +62,7 @@ impl<'a> Interpreter<'a> {
             steps_before: 0,
             checks: Vec::new(),
             statement: 0,
-            notes: notes.collect(),
+            notes: notes.map(Note).collect(),
         }
     }
 
@@ -81,7 +81,7 @@ impl<'a> Interpreter<'a> {
     }
 
     fn refute(&mut self, index: usize, note: Note, is_refuted: bool) {
-        self.notes[index] &= if is_refuted { !note.0 } else { !0 };
+        self.notes[index].0 &= if is_refuted { !note.0 } else { !0 };
     }
 
     fn describe(&mut self, index: usize, value: Value) {

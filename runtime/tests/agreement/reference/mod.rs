@@ -89,7 +89,7 @@ pub fn assert_agrees(encoded: &[u8], max_steps: u64) -> Status {
     assert_same(run(&observe::audit(encoded, &reference.notes).unwrap(), &limits, u64::MAX), expected.clone(), "audited");
 
     let noted = observe::load_with(encoded, &reference.notes, &Options::default()).unwrap();
-    let unproved = reference.checks.iter().filter(|&&note| !Note(reference.notes[note]).has(Note::PROVED)).count();
+    let unproved = reference.checks.iter().filter(|&&note| !reference.notes[note].has(Note::PROVED)).count();
     let counts = expected.counts.map(|[steps, _, cells]| [steps, unproved as u64, cells]);
     assert_same(run(&noted, &limits, 7), Record { counts, ..expected.clone() }, "with notes");
     expected.status
