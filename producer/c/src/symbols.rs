@@ -6,7 +6,7 @@ use crate::types::Kind;
 use crate::usage::Uses;
 use pcc_ir::Diagnostic;
 use rucc_base::hash::Map;
-use rucc_sema::{Decl, DeclFlags, DeclId, DeclKind, Linkage, StmtId};
+use rucc_sema::{Decl, DeclFlags, DeclId, DeclKind, Linkage, StmtId, StorageDuration};
 use rucc_types::FunctionType;
 
 /// The library's functions that give a new block.
@@ -77,12 +77,20 @@ impl<'a> Symbol<'a> {
 
     fn is_definition(self) -> bool {
         match self.decl().kind {
-            DeclKind::Function => self.decl().body.is_some(),
+            DeclKind::Function => self.decl().body.is_some() || self.decl().alias.is_some(),
             _ => self.decl().state != rucc_sema::Definition::Declared,
         }
     }
 
-    fn is_weak(self) -> bool {
+    /// What it is an alias of, or else itself.
+    fn original(self) -> Self {
+        let Some(alias) = self.decl().alias else { return self };
+        let name = self.unit.tast[alias].bytes(self.unit.target);
+        let mut symbols = self.unit.tast.top_level().iter().map(|&id| Self { id, ..self });
+        symbols.find(|other| name.strip_suffix(&[0]) == Some(other.name().as_bytes())).unwrap_or(self)
+    }
+
+    pub fn is_weak(self) -> bool {
         self.decl().flags.contains(DeclFlags::WEAK)
     }
 }
@@ -98,6 +106,8 @@ pub struct Symbols<'a> {
     definitions: Map<&'a str, Symbol<'a>>,
     /// What all the user's units together do with each external name.
     uses: Map<&'a str, Uses>,
+    /// The constructors and destructors.
+    pub hooks: Vec<Symbol<'a>>,
 }
 
 impl<'a> Symbols<'a> {
@@ -106,8 +116,9 @@ impl<'a> Symbols<'a> {
         units: &'a [Unit<'a>],
         library: &'a LibraryUnits<'a>,
     ) -> Result<Self, Vec<Diagnostic>> {
-        let (library_definitions, definitions, uses) = Default::default();
-        let mut symbols = Self { front, library, library_definitions, units: units.len() as u32, definitions, uses };
+        let (library_definitions, definitions, uses, hooks) = Default::default();
+        let mut symbols =
+            Self { front, library, library_definitions, units: units.len() as u32, definitions, uses, hooks };
         let mut errors = Vec::new();
         for unit in units {
             for id in (0..unit.tast.counts().decls).map(DeclId::from_usize) {
@@ -117,19 +128,25 @@ impl<'a> Symbols<'a> {
             errors
                 .extend(assembly.map(|asm| Diagnostic::new(unit.span(asm.span), "assembly (`asm`) is not supported")));
         }
+        if symbols.hooks.iter().any(|hook| hook.decl().startup.after.is_some()) {
+            symbols.uses.entry("atexit").or_default();
+        }
         if errors.is_empty() { Ok(symbols) } else { Err(errors) }
     }
 
     fn add(&mut self, symbol: Symbol<'a>) -> Result<(), Diagnostic> {
         let decl = symbol.decl();
-        if decl.startup.asked() {
-            return Err(Diagnostic::new(symbol.span(), "constructors and destructors are not supported"));
+        if decl.startup.asked() && decl.body.is_some() {
+            self.hooks.push(symbol);
         }
-        if decl.alias.is_some() || decl.asm_label.is_some() || decl.register.is_some() {
-            return Err(Diagnostic::new(symbol.span(), "aliases and `asm` names are not supported"));
+        if decl.asm_label.is_some() || (decl.register.is_some() && decl.duration != StorageDuration::Automatic) {
+            return Err(Diagnostic::new(symbol.span(), "`asm` names are not supported"));
         }
         if decl.body.is_some() && decl.linkage == Linkage::None {
             return Err(Diagnostic::new(symbol.span(), "a function inside a function is not supported"));
+        }
+        if decl.alias.is_some() && symbol.original().decl().body.is_none() {
+            return Err(Diagnostic::new(symbol.span(), "an alias must name a function that its file defines"));
         }
         if decl.linkage != Linkage::External {
             return Ok(());
@@ -158,7 +175,7 @@ impl<'a> Symbols<'a> {
 
     /// The user's definition of an external name.
     pub fn defined(&self, name: &str) -> Option<Symbol<'a>> {
-        self.definitions.get(name).copied()
+        self.definitions.get(name).map(|symbol| symbol.original())
     }
 
     /// Whether the user's code names something that it leaves to the library.
@@ -182,7 +199,12 @@ impl<'a> Symbols<'a> {
             (None, Linkage::External) => self.defined(symbol.name()),
             _ => None,
         };
-        shared.or(symbol.is_definition().then_some(symbol))
+        shared.or(symbol.is_definition().then(|| symbol.original()))
+    }
+
+    /// Whether `symbol` is declared weak and defined nowhere, so that its address is null.
+    pub fn is_absent(&self, symbol: Symbol<'a>) -> bool {
+        symbol.is_weak() && self.own_definition(symbol).is_none() && library::file_defining(symbol.name()).is_none()
     }
 
     /// The library's definition of `name`.

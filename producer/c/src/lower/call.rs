@@ -46,6 +46,9 @@ impl<'a> Lowering<'a> {
                 if let Some(result) = self.formatted(symbol.plain_name(), arguments, is_used)? {
                     return Ok(result);
                 }
+                if self.symbols.is_absent(symbol) {
+                    return self.call_pointer(callee, arguments, ty, is_used);
+                }
                 self.definition(symbol, callee)?
             }
         };

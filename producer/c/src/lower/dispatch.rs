@@ -95,6 +95,9 @@ impl<'a> Lowering<'a> {
     pub fn function_pointer(&mut self, decl: DeclId, mention: ExprId) -> Result<Scalar> {
         let declared = Symbol { unit: self.unit, id: decl };
         let is_import = self.interface.imports(declared);
+        if !is_import && self.symbols.is_absent(declared) {
+            return Ok(Scalar::int(0));
+        }
         let mut function =
             if is_import { self.import_as_target(declared, mention) } else { self.definition(declared, mention) }?;
         if function.decl().body.is_none() && !is_import {
@@ -104,7 +107,12 @@ impl<'a> Lowering<'a> {
         if function.unit.library.is_some() && function.name() == "memset" {
             function = self.symbols.in_library("memset_explicit")?.unwrap_or(function);
         }
-        let pointers = &mut self.pointers;
+        Ok(self.pointer_to(function, declared))
+    }
+
+    /// The pointer to a `function` that is known as `declared`.
+    pub fn pointer_to(&mut self, function: Symbol<'a>, declared: Symbol) -> Scalar {
+        let (pointers, is_import) = (&mut self.pointers, function.decl().body.is_none());
         let [ty, declared_type] = [function, declared].map(|symbol| pointers.types.of(symbol.unit, symbol.decl().ty));
         let index = *pointers.target_indices.entry(function.key()).or_insert(pointers.targets.len());
         let (is_new, is_misdeclared) = (index == pointers.targets.len(), ty != declared_type);
@@ -116,7 +124,7 @@ impl<'a> Lowering<'a> {
         if is_new || (is_misdeclared && !std::mem::replace(&mut pointers.targets[index].is_misdeclared, true)) {
             (0..pointers.dispatchers.len()).for_each(|dispatcher| pointers.connect(dispatcher, index));
         }
-        Ok(Scalar::int(FIRST_POINTER + index as i64))
+        Scalar::int(FIRST_POINTER + index as i64)
     }
 
     pub fn call_pointer(

@@ -33,7 +33,7 @@ impl Unit<'_> {
     }
 
     /// The value of a conversion such as `(size_t)&((T *)0)->member`, which names no object.
-    fn literal_address(&self, expr: ExprId) -> Option<Scalar> {
+    pub fn literal_address(&self, expr: ExprId) -> Option<Scalar> {
         self.is_made_of_literals(expr).then(|| self.constant(expr))?
     }
 }
@@ -180,19 +180,9 @@ impl Lowering<'_> {
         let (left, right) = self.operands(op, lhs, rhs)?;
         self.focus_on(expr);
         match [kind, unit.kind_of(rhs)] {
-            [Kind::Pointer, Kind::Pointer] if op == BinaryOp::Sub => {
-                let (bytes, stride) = (left.op(Binary::Sub, &right), self.stride(unit.tast[lhs].ty)?);
-                Ok(match stride.as_int().filter(|stride| stride.count_ones() == 1) {
-                    Some(stride) => bytes.with(Binary::Shr, stride.trailing_zeros().into()),
-                    None => self.operate(BinaryOp::Div, bytes, stride, Kind::LONG),
-                })
-            }
-            [Kind::Pointer, other] if other != Kind::Pointer => {
-                Ok(self.number(left).arithmetic(op, right.exact(other), Kind::SIZE))
-            }
-            [other, Kind::Pointer] if other != Kind::Pointer => {
-                Ok(left.exact(other).arithmetic(op, self.number(right), Kind::SIZE))
-            }
+            [Kind::Pointer, Kind::Pointer] => self.on_pointers(op, [left, right], unit.tast[lhs].ty),
+            [Kind::Pointer, other] => Ok(self.number(left).arithmetic(op, right.exact(other), Kind::SIZE)),
+            [other, Kind::Pointer] => Ok(left.exact(other).arithmetic(op, self.number(right), Kind::SIZE)),
             _ => Ok(self.operate(op, left, right, kind)),
         }
     }

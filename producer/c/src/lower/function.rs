@@ -95,38 +95,7 @@ impl<'a> Procedures<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    /// C's `main` is the main program, unless the program calls it.
-    pub fn main(&mut self, main: Symbol<'a>) -> Result<()> {
-        let is_called = self.symbols.uses(main).mentions > 0;
-        let is_used = |parameter: DeclId| is_called || main.unit.usage.uses(parameter).mentions > 0;
-        let mut arguments = Vec::new();
-        if main.parameters().iter().any(|&parameter| is_used(parameter)) {
-            self.helper("__pcc_read_arguments", [])?;
-        }
-        for (index, &parameter) in main.parameters().iter().enumerate() {
-            arguments.push(match (index, main.unit.kind(main.unit.tast[parameter].ty)) {
-                _ if !is_used(parameter) => Scalar::int(0),
-                (0, Kind::Int { .. }) => self.helper("__pcc_argument_count", [])?,
-                (1, Kind::Pointer) => self.helper("__pcc_argument_vector", [])?,
-                (2, Kind::Pointer) => self.helper("__pcc_environment", [])?,
-                _ => return Err(self.error("`main` must take no parameters, or an `int` and a `char **`")),
-            });
-        }
-        if !matches!(main.result(), Kind::Void | Kind::Int { .. }) || main.is_variadic() {
-            return Err(self.error("`main` must return `int` and have a fixed number of parameters"));
-        }
-        if is_called {
-            let status = self.invoke(main, arguments, true, None)?;
-            return self.end_program(status);
-        }
-        for (&parameter, argument) in main.parameters().iter().zip(arguments) {
-            self.bind(parameter, argument)?;
-        }
-        self.body(main)?;
-        if self.symbols.needs("atexit") { self.end_program(Scalar::int(0)) } else { Ok(()) }
-    }
-
-    fn body(&mut self, function: Symbol<'a>) -> Result<()> {
+    pub fn body(&mut self, function: Symbol<'a>) -> Result<()> {
         self.statement(function.body())?;
         self.honor_barriers()?;
         let mut labels = self.function.labels.values().chain(self.function.cases.values().map(|(label, _)| label));
@@ -134,14 +103,6 @@ impl<'a> Lowering<'a> {
             return Ok(());
         }
         Err(self.error("this function jumps into a statement expression, which is not supported"))
-    }
-
-    fn end_program(&mut self, status: Scalar) -> Result<()> {
-        if self.symbols.needs("atexit") {
-            return self.helper("exit", [status]).map(drop);
-        }
-        self.frame.emit(Op::Exit, [status.expr]);
-        Ok(())
     }
 
     pub fn lower_next_procedure(&mut self) -> Option<Result<()>> {

@@ -27,6 +27,7 @@ mod pointers;
 mod postfix;
 mod refusals;
 mod serve;
+mod start;
 mod statics;
 mod stmt;
 mod switch;
@@ -38,12 +39,14 @@ use crate::front::{ERROR_LIMIT, Front, Unit};
 use crate::interface::Header;
 use crate::layouts::Layouts;
 use crate::symbols::{LibraryUnits, Symbols};
+use crate::types::Kind;
 use dispatch::FunctionPointers;
 use frame::Frame;
 use function::{Activation, Procedures};
 use imports::Interface;
 use inline::Inlining;
 use pcc_ir::{Diagnostic, Heap, Program, Span};
+use rucc_base::hash::Set;
 use statics::Statics;
 use unwinding::Unwinding;
 
@@ -55,6 +58,8 @@ struct Lowering<'a> {
     statics: Statics<'a>,
     procedures: Procedures<'a>,
     pointers: FunctionPointers<'a>,
+    /// What the pointers point to that may be a sentinel such as `(char *)-1`.
+    high_pointers: Set<Kind>,
     inlining: Inlining,
     interface: Interface<'a>,
     unwinding: Option<Unwinding>,
@@ -85,6 +90,7 @@ pub fn program(
         statics: Statics::default(),
         procedures: Procedures::default(),
         pointers: FunctionPointers::new(units),
+        high_pointers: pointers::high_pointers(units),
         inlining: Inlining::default(),
         interface,
         unwinding: None,
@@ -93,8 +99,10 @@ pub fn program(
         unit: main.unit,
     };
     lowering.frame.is_main = true;
-    let mut errors =
-        Vec::from_iter(if header.is_some() { lowering.serve(&exports) } else { lowering.main(main) }.err());
+    let constructed = lowering.construct();
+    let started =
+        constructed.and_then(|()| if header.is_some() { lowering.serve(&exports) } else { lowering.main(main) });
+    let mut errors = Vec::from_iter(started.err());
     let main_body = std::mem::take(&mut lowering.frame.nodes);
     while errors.len() < ERROR_LIMIT
         && let Some(result) = lowering.lower_next()

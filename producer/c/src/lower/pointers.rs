@@ -1,12 +1,16 @@
-//! Conversions of pointers: to and from their numbers, and out of the member array that they came from.
+//! Pointers: their numbers, their order and differences, and their way out of the member array that they came from.
 
 use super::{Lowering, Result};
+use crate::front::Unit;
 use crate::scalar::Scalar;
 use crate::spine::Spine;
 use crate::symbols::Symbol;
 use crate::types::Kind;
-use pcc_ir::{Expr, Op, Term};
+use pcc_ir::{Binary, Expr, Op, Term};
+use rucc_ast::BinaryOp;
+use rucc_base::hash::Set;
 use rucc_sema::{ExprId, ExprKind};
+use rucc_types::TypeId;
 
 /// The library's functions on raw bytes. They may start in one member of a struct and run on into the next.
 const ON_BYTES: &[&str] = &[
@@ -31,7 +35,45 @@ pub fn works_on_bytes(function: Symbol) -> bool {
     function.unit.library.is_some() && ON_BYTES.contains(&function.name())
 }
 
+/// What the pointers point to that `units` make from a negative literal.
+pub fn high_pointers(units: &[Unit]) -> Set<Kind> {
+    let mut pointees = Set::default();
+    for unit in units {
+        for expr in (0..unit.tast.counts().exprs).map(ExprId::from_usize) {
+            if matches!(unit.tast[expr].kind, ExprKind::Cast(_) | ExprKind::Convert { .. })
+                && let Some(pointee) = unit.pointee(unit.tast[expr].ty)
+                && unit.literal_address(expr).is_some_and(|number| number.is_below(0))
+            {
+                pointees.insert(unit.kind(pointee));
+            }
+        }
+    }
+    pointees
+}
+
 impl Lowering<'_> {
+    /// The difference or a comparison of two pointers of type `ty`.
+    pub fn on_pointers(&mut self, op: BinaryOp, [left, right]: [Scalar; 2], ty: TypeId) -> Result<Scalar> {
+        if op == BinaryOp::Sub {
+            // `p - (char *)0` is an old way to write the number of `p`.
+            let has_literal = left.as_int().or(right.as_int()).is_some();
+            let [left, right] = [left, right].map(|pointer| if has_literal { self.number(pointer) } else { pointer });
+            let (bytes, stride) = (left.op(Binary::Sub, &right), self.stride(ty)?);
+            return Ok(match stride.as_int().filter(|stride| stride.count_ones() == 1) {
+                Some(stride) => bytes.with(Binary::Shr, stride.trailing_zeros().into()),
+                None => self.operate(BinaryOp::Div, bytes, stride, Kind::LONG),
+            });
+        }
+        let may_be_high = self.unit.pointee(ty).is_some_and(|ty| self.high_pointers.contains(&self.unit.kind(ty)));
+        if !may_be_high || self.unit.library.is_some() || matches!(op, BinaryOp::Eq | BinaryOp::Ne) {
+            return Ok(left.arithmetic(op, right, Kind::Pointer));
+        }
+        // The core puts a negative integer below every address, and C above.
+        let [left, right] = [left, right].map(|pointer| self.frame.hold(pointer));
+        let is_reversed = left.clone().with(Binary::Lt, 0).op(Binary::Ne, &right.clone().with(Binary::Lt, 0));
+        Ok(left.arithmetic(op, right, Kind::Pointer).op(Binary::Ne, &is_reversed))
+    }
+
     /// `(uintptr_t)pointer`, which exposes its block.
     pub fn number(&mut self, pointer: Scalar) -> Scalar {
         if pointer.as_int().is_some() { pointer } else { self.frame.compute(Op::Number, [pointer.expr], Kind::SIZE) }

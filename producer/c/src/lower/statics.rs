@@ -86,6 +86,9 @@ impl<'a> Lowering<'a> {
         if let Some(place) = self.statics.places.get(&symbol.key()) {
             return Ok(place.clone());
         }
+        if self.symbols.is_absent(symbol) {
+            return Ok(Place::Memory(Address::at(Scalar::int(0))));
+        }
         let definition = self.definition(symbol, mention)?;
         let place = match self.statics.places.get(&definition.key()) {
             Some(place) => place.clone(),

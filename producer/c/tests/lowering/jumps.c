@@ -30,7 +30,14 @@ static int by_distance(int n) { static const int apart[] = {&&a - &&a, &&b - &&a
 static int backward(void) { int n = 0; again: n++; void *next = n < 4 ? &&again : &&done; goto *next; done: return n; }
 static int stacked(int n) { int *all[8], sum = 0; for (int i = 0; i < n; i++) *(all[i] = __builtin_alloca(4)) = i; while (n--) sum += *all[n]; return sum; }
 
+__attribute__((constructor)) static void second(void) { step(2); }
+__attribute__((constructor(200))) static void first(void) { step(1); }
+__attribute__((constructor)) static void third(void) { step(3); }
+__attribute__((destructor(200))) static void last(void) { _Exit(trail != 78); }
+__attribute__((destructor)) static void before_last(void) { step(8); }
+
 int main(void) {
+    ASSERT(123, trail);
     TRAIL(13, if (!setjmp(outer)) step(1), jump(outer, 1), step(2); else step(3));
     TRAIL(1, switch (setjmp(outer)) { case 0: jump(outer, 0); case 1: step(1); });
     TRAIL(7, switch (setjmp(outer)) { case 0: descend(20); break; case 7: step(7); });
@@ -73,4 +80,8 @@ int main(void) {
     ASSERT(1, ({ int i = 1; i = step(i++); i; }));
     ASSERT(12, ({ int a[2] = {0}, i = 0, *p = a; *p++ = ++i; *p++ = ++i; 10 * a[0] + a[1]; }));
     TRAIL(1, trail = 0; step(0 * trail++); trail /= 10);
+
+    // The destructors turn this status into 0.
+    trail = 7;
+    return fflush(stdout), 1;
 }

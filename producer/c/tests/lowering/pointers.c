@@ -24,6 +24,10 @@ struct derived { int (*get)(struct derived *); int n; };
 static int get(struct derived *d) { return d->n; }
 static short twice(short n) { return 2 * n; }
 
+void absent(void) __attribute__((weak));
+extern int missing __attribute__((weak));
+int other_name(int) __attribute__((weak, alias("one")));
+
 int main(void) {
     ASSERT(5, *(int *)(uintptr_t)&x);
     ASSERT(3, *(int *)((uintptr_t)y + 8));
@@ -42,6 +46,9 @@ int main(void) {
     ASSERT(1, ({ int *a = &x, *b = y; swap(&a, &b); *a; }));
     ASSERT(5, ({ struct entry e[2] = {{1, y}, {2, &x}}; e[0] = e[1]; *e->p; }));
     ASSERT(2, ({ static struct entry e = {1, y + 1}; *e.p; }));
+    ASSERT(1, ({ short a[2], *least = (short *)-1; for (int i = 2; i--;) if (a + i < least) least = a + i; least == a; }));
+    ASSERT(1, (void *)-1 > (void *)&x && (void *)-1 >= (void *)-2 && (void *)1 < (void *)&x);
+    ASSERT(1, ({ _Alignas(8) char a[8]; (a + 1 - (char *)0) % 8; }));
     ASSERT(-3, y - (y + 3));
     ASSERT(-2, ({ char rows[3][3]; rows - (rows + 2); }));
 
@@ -62,6 +69,8 @@ int main(void) {
     ASSERT(6, ({ int a[1] = {1}, sum = 0, old = *a; again: sum += *a; if (++*a < 4) goto again; sum * old; }));
     ASSERT(1, ({ void *ring[2] = {ring + 1, ring}, **p = ring; p = *p; p = *p; p == ring; }));
 
+    ASSERT(0, ({ if (absent) absent(); absent || &missing; }));
+    ASSERT(7, other_name(7));
     ASSERT(1, ((int (*)(int))none)(7));
     ASSERT(8, ({ int (*table[])(int, int) = {(void *)none, (int (*)(int, int))one}; table[0](7, 8) + table[1](7, 8); }));
     ASSERT(7, ({ void *p = one; ((int (*)(int))p)(7); }));
