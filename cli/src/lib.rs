@@ -9,16 +9,19 @@ mod files;
 mod parallel;
 mod pin_file;
 mod pins;
+mod require;
 mod signing;
 mod start;
 mod verdict;
 
 pub use console::{Console, Tone, printable};
+pub use cpu_time::ProcessTime;
 pub use files::{
     Staged, is_same_file, is_standard_stream, one_standard_input, parse_output, read_file, write_atomically,
 };
 pub use parallel::in_parallel;
 pub use pins::{Expected, PinArgs, Pins};
+pub use require::{RequireArgs, Requirement};
 pub use signing::{Endorsement, check_signature, read_signatures};
 pub use start::{main, main_with, parse_count, parse_size};
 pub use verdict::Refused;

@@ -20,9 +20,11 @@ mod changes;
 pub mod cli;
 mod error;
 mod explain;
+mod glue;
 mod place;
 mod produce;
 mod source;
+mod statements;
 
 pub use error::Error;
 pub use pcc_format::Pin;

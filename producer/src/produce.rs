@@ -2,6 +2,8 @@
 
 use crate::{Error, Source};
 use pcc_analysis::{Optimization, Reasons};
+use pcc_checker::{Pin, Policy, Refusal, Verified};
+use pcc_format::bundle::{Bundle, optimized_digest};
 use pcc_ir::{Diagnostic, Heap, Op, Span};
 
 pub(crate) const SHOWS_NOTHING: &str = "the program shows nothing, so all of it is dead: \
@@ -32,6 +34,13 @@ impl Source {
         Ok((Produced { source: self, optimization }, reasons))
     }
 
+    /// The program as it is. An empty certificate changes nothing, and leaves every check in place.
+    pub(crate) fn unoptimized(&self) -> Result<Verified, Refusal> {
+        let program = self.program.encode();
+        let bundle = Bundle { program: &program, certificate: &[], optimized_digest: optimized_digest(&program) };
+        pcc_checker::verify(&bundle.to_bytes()?, &Pin::of_program(&program))
+    }
+
     fn must_show_something(&self) -> Result<(), Error> {
         if self.shows_nothing() {
             return Err(Error::invalid(self.sources.clone(), vec![Diagnostic::new(Span::default(), SHOWS_NOTHING)]));
@@ -49,6 +58,14 @@ impl Source {
 }
 
 impl Produced<'_> {
+    /// What the checker makes of the bundle, if it meets `policies`.
+    pub(crate) fn verify(&self, policies: &[Policy]) -> Result<Verified, Error> {
+        let verified = pcc_checker::verify(self.bundle(), &self.optimization.pin)?;
+        let unmet = policies.iter().filter_map(|&policy| verified.require(policy).err());
+        let errors: Vec<_> = unmet.map(|refusal| Diagnostic::new(Span::default(), refusal.to_string())).collect();
+        if errors.is_empty() { Ok(verified) } else { Err(Error::invalid(self.source.sources.clone(), errors)) }
+    }
+
     /// The bytes to send to the device.
     pub fn bundle(&self) -> &[u8] {
         &self.optimization.bundle

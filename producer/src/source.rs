@@ -1,6 +1,7 @@
 //! From files to a linked program.
 
 use crate::Error;
+use pcc_c::interface::Header;
 use pcc_cli::{Failure, is_standard_stream, read_file};
 use pcc_format::Pin;
 use pcc_format::limits::Limit;
@@ -84,6 +85,8 @@ impl Options {
 pub struct Source {
     pub(crate) program: Program,
     pub(crate) sources: Sources,
+    /// The interface of a module.
+    pub(crate) header: Option<Header>,
 }
 
 impl Source {
@@ -150,8 +153,13 @@ impl Source {
             }
         }
         let mut sources = Sources::default();
-        let lowered = on_large_stack(|| pcc_c::lower(paths, &options, &mut sources))?;
-        Self::new(lowered, sources, keep_aborts.or(Some(true)))
+        let lowered = on_large_stack(|| pcc_c::lower_module(paths, &options, &mut sources))?;
+        let mut header = None;
+        let program = lowered.map(|(program, declared)| {
+            header = declared;
+            program
+        });
+        Ok(Self { header, ..Self::new(program, sources, keep_aborts.or(Some(true)))? })
     }
 
     fn new(
@@ -162,7 +170,7 @@ impl Source {
         match program {
             Ok(mut program) => {
                 program.keeps_aborts = keep_aborts.unwrap_or(program.keeps_aborts);
-                Ok(Self { program, sources })
+                Ok(Self { program, sources, header: None })
             }
             Err(errors) => Err(Error::invalid(sources, errors)),
         }

@@ -4,6 +4,7 @@ mod compiler_flags;
 mod depfile;
 pub(crate) mod diagnostics;
 mod forge;
+mod glue;
 pub(crate) mod line;
 pub(crate) mod outputs;
 mod pack;
@@ -66,7 +67,7 @@ pub fn main() -> ExitCode {
         None => refuse_late_command(&args.produce.paths).and_then(|()| produce::run(&args.produce, console)),
         Some(Command::Pin(args)) => pin::run(&args, console),
         Some(Command::Pack(args)) => Ok(pack::run(&args, console)),
-        Some(Command::Run(args)) => run::run(&args, console),
+        Some(Command::Run(args)) => run::run(args, console),
         Some(Command::Forge(args)) => forge::run(&args, console),
         Some(Command::Explain(args)) => crate::explain::run(&args, console),
     })

@@ -2,10 +2,12 @@
 
 use super::depfile;
 use super::diagnostics::report_error;
+use super::glue::GlueArgs;
 use super::outputs::{Outputs, check_bundle_path, identity};
 use super::report::Report;
 use super::sources::{SourceArgs, Unit, units};
 use crate::Error;
+use pcc_checker::cli::policies;
 use pcc_cli::{Console, Exit, Failure, clap, in_parallel, is_standard_stream, parse_output};
 use std::collections::HashSet;
 use std::ffi::OsStr;
@@ -42,6 +44,8 @@ pub struct Args {
     #[arg(short, long)]
     verbose: bool,
     #[command(flatten)]
+    glue: GlueArgs,
+    #[command(flatten)]
     source: SourceArgs,
 }
 
@@ -71,6 +75,7 @@ impl Args {
     fn jobs(&self, console: &Console) -> Result<Vec<Job<'_>>, Failure> {
         self.output.iter().try_for_each(|bundle| check_bundle_path(bundle, console))?;
         let units = units(&self.paths, self.output.as_deref())?;
+        self.glue.validate(units.len())?;
         match &self.depfile {
             Some(_) if units.len() > 1 => return Err(Failure::usage("--depfile describes one bundle: link with -o")),
             Some(path) if is_standard_stream(path) => return Err(Failure::usage("--depfile needs a file, not `-`")),
@@ -103,7 +108,8 @@ impl Args {
 
     fn produce(&self, job: &Job<'_>, console: &Console) -> Result<Report, Error> {
         let source = self.source.read(job.unit.paths)?;
-        let produced = source.produce()?;
+        let (produced, glue) = (source.produce()?, self.glue.write(&source, job.unit.name)?);
+        let verified = produced.verify(&policies(&self.glue.require))?;
         if let Some(folder) = &self.out_dir {
             fs::create_dir_all(folder).map_err(|error| Failure {
                 code: "unwritable",
@@ -120,12 +126,14 @@ impl Args {
             rules = depfile::rules(&job.bundle, &self.depfile_target, source.files(), job.unit.paths)?;
             outputs.add(path, rules.as_bytes())?;
         }
+        glue.iter().try_for_each(|(path, text)| outputs.add(path, text.as_bytes()))?;
         // The bundle comes last, so a build tool that finds it new finds the rest new too.
         outputs.add(&job.bundle, produced.bundle())?;
         outputs.commit(console)?;
         let (changes, optimization) = (produced.changes(), produced.optimization);
         Ok(Report {
             changes,
+            verified,
             pin: optimization.pin,
             bundle_bytes: optimization.bundle.len(),
             program_bytes: optimization.program_bytes,

@@ -13,8 +13,6 @@ pub struct Node<'a> {
     pub op: Op,
     pub span: Span,
     pub procedure: usize,
-    /// The innermost `if`, loop or block around it.
-    pub parent: Option<usize>,
     /// For an `if`, loop or block, its `End`; for any other node, itself.
     pub last: usize,
     /// For an `if`, its `Else`; for an `Else` or `End`, what it belongs to; for a jump, what it leaves.
@@ -64,7 +62,7 @@ impl<'a> Outline<'a> {
                 if matches!(op, Op::If | Op::While | Op::Block) {
                     open.push(at);
                 }
-                nodes.push(Node { stmt, op, span, procedure: index, parent, last: at, partner });
+                nodes.push(Node { stmt, op, span, procedure: index, last: at, partner });
             }
             procedures.push(first..nodes.len());
         }

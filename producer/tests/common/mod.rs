@@ -17,10 +17,15 @@ pub fn repository() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
 }
 
-/// Cargo builds only this package's command for its tests, so the other two are built here.
+/// Cargo builds only this package's command for its tests, so the other two are built here, without the native
+/// engine. `PCC_COMMANDS` names a folder that has them already.
 static CONSUMERS: LazyLock<[PathBuf; 2]> = LazyLock::new(|| {
+    if let Some(folder) = std::env::var_os("PCC_COMMANDS") {
+        return ["pcc-check", "pcc-run"].map(|name| Path::new(&folder).join(name));
+    }
     let mut cargo = Command::new(env!("CARGO"));
     cargo.args(["build", "--offline", "--message-format=json", "-p", "pcc-checker", "-p", "pcc-runtime"]);
+    cargo.args(["--no-default-features", "--features", "pcc-checker/cli,pcc-runtime/cli"]);
     cargo.args((!cfg!(debug_assertions)).then_some("--release"));
     // A folder of its own, because other tests may be running the commands that a build would replace.
     cargo.arg("--target-dir").arg(Path::new(env!("CARGO_TARGET_TMPDIR")).join("consumers"));

@@ -2,10 +2,13 @@
 
 mod report;
 mod streams;
+mod values;
 
-use crate::{Limits, Program};
-use pcc_cli::{Console, Exit, Failure, clap, parse_count, parse_size};
+use crate::{Argument, Engine, Error, Instance, Limits, Module, Options, Outcome, Status};
+use pcc_cli::{Console, Endorsement, Exit, Failure, Refused, clap, parse_count, parse_size};
+use pcc_format::program::Program as Header;
 use report::Report;
+use std::ffi::OsString;
 use std::format;
 use std::prelude::rust_2024::*;
 use streams::Streams;
@@ -14,6 +17,12 @@ use streams::Streams;
 #[derive(clap::Args, Debug)]
 #[command(about = None, long_about = None)]
 pub struct RunArgs {
+    /// Call this export of a module, with the numbers that are given in place of inputs
+    #[arg(long, value_name = "NAME")]
+    invoke: Option<String>,
+    /// What runs the program
+    #[arg(long, default_value = "auto")]
+    engine: EngineArg,
     /// The most statements to run [default: no limit]
     #[arg(long, value_name = "N", value_parser = parse_count)]
     max_steps: Option<u64>,
@@ -26,9 +35,22 @@ pub struct RunArgs {
     /// The most memory to hold for the program's heap and calls, such as 64K or 1M
     #[arg(long, value_name = "BYTES", value_parser = parse_size, default_value_t = Limits::default().memory)]
     max_memory: u64,
-    /// Print the steps and the peak cells on standard error
+    /// Print the steps, the checks and the memory of the run on standard error
     #[arg(long)]
     stats: bool,
+    /// The arguments of a C program
+    #[arg(last = true, value_name = "ARG")]
+    pub arguments: Vec<OsString>,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, Debug, PartialEq, Eq)]
+enum EngineArg {
+    /// The native engine where it is built in and can run, and else the interpreter
+    Auto,
+    /// The interpreter, as on a microcontroller
+    Interpreter,
+    /// Machine code, compiled after checking. It takes C; other programs are interpreted
+    Native,
 }
 
 /// Where a statement stands in its source.
@@ -40,67 +62,118 @@ pub struct Place {
     pub column: u32,
 }
 
+/// Where a program comes from, for the report.
+pub struct Origin<'a> {
+    /// The file's name.
+    pub file: &'a str,
+    /// Who signed its pin.
+    pub endorsement: Option<&'a Endorsement>,
+    /// Finds a statement by its number, if the source is at hand.
+    pub locate: &'a dyn Fn(u32) -> Option<Place>,
+}
+
 impl RunArgs {
     /// The bound on memory.
     pub fn max_memory(&self) -> usize {
         self.max_memory.try_into().unwrap_or(usize::MAX)
     }
 
-    /// Runs `program`, which comes from `file`, on the standard streams with inputs such as `x=1`, and reports how it
-    /// ended. `locate` finds a statement by its number, if the source is at hand.
+    /// Calls `load` with the options that the flags ask for.
+    pub fn load<'a>(
+        &self,
+        console: &Console,
+        mut load: impl FnMut(&Options) -> Result<Module<'a>, Error>,
+    ) -> Result<Module<'a>, Refused> {
+        let counts = console.json || self.stats || self.max_steps.is_some();
+        let mut on = |engine| load(&Options { engine, counts });
+        let loaded = match self.engine {
+            EngineArg::Auto => on(Engine::Auto),
+            EngineArg::Interpreter => on(Engine::Interpreter),
+            EngineArg::Native => on(Engine::Native).or_else(|error| match on(Engine::Interpreter)? {
+                module if is_numbered(&module) => Err(error),
+                module => Ok(module),
+            }),
+        };
+        loaded.map_err(|error| {
+            let exit = match error.code() {
+                "engine-unavailable" => Exit::Usage,
+                _ if error.is_limit() => Exit::Limit,
+                _ => Exit::Rejected,
+            };
+            Refused::new(exit, error.code(), error.to_string())
+        })
+    }
+
+    /// Runs `module` on the standard streams, and reports how it ended. `words` are inputs such as `x=1`, or the
+    /// arguments of an export.
     pub fn run(
         &self,
-        program: &Program,
-        file: &str,
-        assignments: &[String],
+        module: &Module<'_>,
+        words: &[String],
+        origin: &Origin<'_>,
         console: &Console,
-        locate: impl FnOnce(u32) -> Option<Place>,
     ) -> Result<Exit, Failure> {
-        let inputs = bind_inputs(program, assignments)?;
         let steps = self.max_steps.unwrap_or(u64::MAX);
         let limits = Limits::new(steps, self.max_cells, self.max_depth, self.max_memory);
-        let mut streams = Streams::new(console);
-        let outcome = program.run(&inputs, &limits, &mut streams).map_err(|error| Failure::usage(error.to_string()))?;
-        let place = match outcome.status {
-            crate::Status::Abort { statement, .. } => locate(statement),
-            _ => None,
+        // Only a C program has arguments. For any other, `--` just ends the flags.
+        let is_c = self.invoke.is_none() && module.inputs().len() == 0 && is_numbered(module);
+        let (arguments, more) = if is_c { (&self.arguments[..], &[][..]) } else { (&[][..], &self.arguments[..]) };
+        let words: Vec<String> =
+            words.iter().cloned().chain(more.iter().map(|word| word.to_string_lossy().into())).collect();
+        let mut streams = Streams::new(console, arguments);
+        let (outcome, result) = match &self.invoke {
+            Some(name) => invoke(module, name, &words, &limits, &mut streams)?,
+            None if module.functions().next().is_some() => {
+                let reason = format!("this is a module, so name an export with --invoke: {}", values::exports(module));
+                return Err(Failure::usage(reason));
+            }
+            None => (module.run(&values::inputs(module, &words)?, &limits, &mut &mut streams).map_err(usage)?, None),
         };
-        let report = Report { program, file, outcome: &outcome, streams: streams.finish()?, place };
+        let place =
+            if let Status::Abort { statement, .. } = outcome.status { (origin.locate)(statement) } else { None };
+        let report = Report { module, origin, outcome: &outcome, result, streams: streams.finish()?, place };
         if console.json {
             console.print_json(&report.to_json());
         } else {
             report.print(console);
         }
         if self.stats {
-            console.write_error(format!("{} steps, at most {} cells\n", outcome.steps, outcome.peak_cells));
+            let Outcome { steps, checks, peak_cells, peak_memory, .. } = outcome;
+            console.write_error(format!("{steps} steps, at most {peak_cells} cells\n"));
+            console.write_error(format!("{checks} checks, at most {peak_memory} bytes of memory\n"));
         }
         Ok(report.exit())
     }
 }
 
-/// A value for each input, in the program's order.
-fn bind_inputs(program: &Program, assignments: &[String]) -> Result<Vec<i64>, Failure> {
-    let mut values: std::collections::BTreeMap<&str, Option<i64>> = program.inputs().map(|name| (name, None)).collect();
-    for assignment in assignments {
-        let wrong = |problem: &str| Failure::usage(format!("`{assignment}`: {problem}"));
-        let (name, text) = assignment.split_once('=').ok_or_else(|| wrong("an input is given as NAME=VALUE"))?;
-        let slot = values.get_mut(name).ok_or_else(|| match program.inputs().collect::<Vec<_>>().join(", ") {
-            names if names.is_empty() => wrong("the program has no inputs"),
-            names => wrong(&format!("the program has no such input; it has {names}")),
-        })?;
-        let value = parse_value(text).ok_or_else(|| wrong("a value is a 64-bit integer, in decimal or after 0x"))?;
-        if slot.replace(value).is_some() {
-            return Err(wrong("this input has a value already"));
-        }
+/// Starts the module and calls one export. It gives the result too, if the call returns.
+fn invoke(
+    module: &Module<'_>,
+    name: &str,
+    words: &[String],
+    limits: &Limits,
+    streams: &mut Streams<'_>,
+) -> Result<(Outcome, Option<values::Returned>), Failure> {
+    let missing = || Failure::usage(format!("there is no export `{name}`: {}", values::exports(module)));
+    let export = module.export(name).ok_or_else(missing)?;
+    let mut arguments: Vec<_> = values::arguments(export, words)?.into_iter().map(Argument::Number).collect();
+    let (result, used) = match Instance::new(module, limits, &mut *streams) {
+        Ok(mut instance) => (instance.call(name, &mut arguments), instance.usage()),
+        Err(error) => (Err(error), Default::default()),
+    };
+    if let Some(import) = streams.import_called.and_then(|index| module.functions().nth(index as usize)) {
+        let reason = format!("`{name}` calls the import `{}`, which only firmware can serve", import.name());
+        return Err(Failure { code: "import-called", reason });
     }
-    let missing = |name| Failure::usage(format!("the input `{name}` has no value: add {name}=VALUE"));
-    program.inputs().map(|name| values[name].ok_or_else(|| missing(name))).collect()
+    let status = result.map_or_else(|error| error.status().ok_or_else(|| usage(error)), |_| Ok(Status::Ok))?;
+    Ok((Outcome::new(status, used, Default::default()), result.ok().map(|it| values::Returned(export.result(), it))))
 }
 
-/// As in a source, a number of 2^63 or more is read as two's complement.
-fn parse_value(text: &str) -> Option<i64> {
-    match text.strip_prefix('-') {
-        Some(magnitude) => 0_i64.checked_sub_unsigned(parse_count(magnitude).ok()?),
-        None => parse_count(text.strip_prefix('+').unwrap_or(text)).ok().map(u64::cast_signed),
-    }
+/// Whether it has the heap that C is lowered to.
+fn is_numbered(module: &Module<'_>) -> bool {
+    Header::read(&module.header).is_ok_and(|header| header.is_numbered)
+}
+
+fn usage(error: Error) -> Failure {
+    Failure::usage(error.to_string())
 }

@@ -1,17 +1,20 @@
 //! How a run ended, for scripts and for people.
 
-use super::Place;
 use super::streams::{MAX_KEPT_BYTES, Written};
-use crate::{Outcome, Program, Status, Value};
+use super::values::Returned;
+use super::{Origin, Place};
+use crate::{Engine, Module, Outcome, Status, Value};
 use pcc_cli::serde_json::{Map, Value as Json, json};
 use pcc_cli::{Console, Exit, Tone, printable};
 use std::format;
 use std::prelude::rust_2024::*;
 
 pub struct Report<'a> {
-    pub program: &'a Program,
-    pub file: &'a str,
+    pub module: &'a Module<'a>,
+    pub origin: &'a Origin<'a>,
     pub outcome: &'a Outcome,
+    /// What an export gave.
+    pub result: Option<Returned>,
     pub streams: Written,
     /// Where the statement that aborted is.
     pub place: Option<Place>,
@@ -42,20 +45,26 @@ impl Report<'_> {
     }
 
     pub fn to_json(&self) -> Json {
-        let Outcome { status, steps, peak_cells, outputs, blocks, .. } = self.outcome;
+        let Outcome { status, steps, checks, peak_cells, peak_memory, outputs, blocks, .. } = self.outcome;
         let word = match self.exit() {
             Exit::Aborted => "abort",
             Exit::Limit => "limit",
             _ => "ok",
         };
-        let mut object = json!({"file": self.file, "status": word, "steps": steps, "peak_cells": peak_cells});
+        let engine = if self.module.engine() == Engine::Native { "native" } else { "interpreter" };
+        let mut object = json!({
+            "file": self.origin.file, "status": word, "engine": engine,
+            "steps": steps, "checks": checks, "peak_cells": peak_cells, "peak_memory": peak_memory,
+        });
+        self.origin.endorsement.inspect(|endorsement| endorsement.add_to(&mut object));
         add_stream(&mut object, "stdout", &self.streams.output);
         if !self.streams.error.is_empty() {
             add_stream(&mut object, "stderr", &self.streams.error);
         }
         match *status {
+            _ if let Some(result) = self.result => object["result"] = result.to_json(),
             Status::Ok => {
-                let named = self.program.outputs().zip(outputs).map(|(name, &value)| (name.into(), value_json(value)));
+                let named = self.module.outputs().zip(outputs).map(|(name, &value)| (name.into(), value_json(value)));
                 let cell = |cell: &Option<Value>| cell.map_or("disposed".into(), value_json);
                 object["outputs"] = named.collect::<Map<_, _>>().into();
                 object["blocks"] = blocks.iter().map(|cells| cells.iter().map(cell).collect::<Json>()).collect();
@@ -74,7 +83,7 @@ impl Report<'_> {
     }
 
     pub fn print(&self, console: &Console) {
-        let file = self.file;
+        let file = self.origin.file;
         match (self.outcome.status, self.trouble()) {
             (Status::Abort { statement, .. }, Some((code, reason))) => {
                 let place = match &self.place {
@@ -82,10 +91,18 @@ impl Report<'_> {
                     None => format!("{file}: statement {statement} of the optimized program"),
                 };
                 console.labelled(Tone::Bad, "abort", &format!("{place}: {reason} [{code}]"));
+                if self.place.is_none() && !console.quiet {
+                    let hint =
+                        format!("`pcc-produce explain SOURCE --statement {statement}` shows the line in the source");
+                    console.labelled(Tone::Warning, "hint", &hint);
+                }
             }
             (_, Some((_, reason))) => console.labelled(Tone::Warning, "limit", &format!("{file}: {reason}")),
             (Status::Exit(status @ 1..), _) => {
                 console.labelled(Tone::Bad, "exit", &format!("{file}: the program ended with status {status}"));
+            }
+            _ if let Some(text) = self.result.and_then(Returned::text).filter(|_| !console.quiet) => {
+                console.write(format!("{}{text}\n", if self.streams.mid_line { "\n" } else { "" }));
             }
             (Status::Ok, _) if !console.quiet && !self.outcome.outputs.is_empty() => {
                 console.write(self.outputs_text());
@@ -96,7 +113,7 @@ impl Report<'_> {
 
     fn outputs_text(&self) -> String {
         let mut text = String::from(if self.streams.mid_line { "\n" } else { "" });
-        for (name, &value) in self.program.outputs().zip(&self.outcome.outputs) {
+        for (name, &value) in self.module.outputs().zip(&self.outcome.outputs) {
             text += &format!("{} = {}\n", printable(name), value_text(value));
         }
         for (number, cells) in self.outcome.blocks.iter().enumerate() {

@@ -1,10 +1,13 @@
-//! The process's standard streams as the host of a run.
+//! The process's standard streams, clocks and arguments as the host of a run.
 
-use crate::{Host, Interrupt};
+use crate::{Argument, Function, Host, Interrupt, Number};
 use pcc_cli::{Console, Failure};
+use std::ffi::OsString;
 use std::format;
 use std::io::{self, BufRead, BufReader, ErrorKind, IsTerminal, Stdin};
 use std::prelude::rust_2024::*;
+use std::time::SystemTime;
+use std::vec::IntoIter;
 
 /// `--json` has to keep all output until the run ends.
 pub const MAX_KEPT_BYTES: usize = 256 << 20;
@@ -16,6 +19,9 @@ pub struct Streams<'a> {
     input_error: Option<io::Error>,
     by_line: bool,
     written: Written,
+    argument_bytes: IntoIter<u8>,
+    /// The index of the import that ended the run.
+    pub import_called: Option<u32>,
 }
 
 /// What a run has written.
@@ -32,9 +38,19 @@ pub struct Written {
 }
 
 impl<'a> Streams<'a> {
-    pub fn new(console: &'a Console) -> Self {
+    pub fn new(console: &'a Console, arguments: &[OsString]) -> Self {
+        let ended = |argument: &OsString| [argument.as_encoded_bytes(), &[0]].concat();
+        let argument_bytes = arguments.iter().flat_map(ended).collect::<Vec<u8>>().into_iter();
         let (input, by_line) = (BufReader::new(io::stdin()), io::stdout().is_terminal());
-        Self { console, input, input_error: None, by_line, written: Written::default() }
+        Self {
+            console,
+            input,
+            input_error: None,
+            by_line,
+            written: Written::default(),
+            argument_bytes,
+            import_called: None,
+        }
     }
 
     pub fn finish(mut self) -> Result<Written, Failure> {
@@ -61,7 +77,33 @@ impl<'a> Streams<'a> {
     }
 }
 
-impl Host for Streams<'_> {
+impl Host for &mut Streams<'_> {
+    fn flush_output(&mut self) -> Result<(), Interrupt> {
+        self.flush()
+    }
+
+    fn unix_time(&mut self) -> Option<i64> {
+        SystemTime::UNIX_EPOCH.elapsed().ok()?.as_secs().try_into().ok()
+    }
+
+    fn processor_microseconds(&mut self) -> Option<i64> {
+        pcc_cli::ProcessTime::try_now().ok()?.as_duration().as_micros().try_into().ok()
+    }
+
+    fn next_argument_byte(&mut self) -> Option<u8> {
+        self.argument_bytes.next()
+    }
+
+    /// Every import links, so that the exports which reach none can be tried.
+    fn resolve_import(&mut self, import: Function<'_>) -> Option<u32> {
+        Some(import.index())
+    }
+
+    fn call_import(&mut self, index: u32, _: &mut [Argument<'_>]) -> Result<Number, Interrupt> {
+        self.import_called = Some(index);
+        Err(Interrupt)
+    }
+
     fn read(&mut self) -> Result<Option<u8>, Interrupt> {
         if self.input.buffer().is_empty() {
             // Whoever we are about to wait for may be waiting for a prompt.

@@ -1,10 +1,12 @@
 //! `pcc-check`: verifies bundles against pins.
 
 use pcc_checker::Verified;
-use pcc_checker::cli::{refused, verify_file};
+use pcc_checker::cli::{promise_json, promise_text, refused, verify_file};
 use pcc_cli::clap::{self, Parser};
 use pcc_cli::serde_json::json;
-use pcc_cli::{Console, Exit, Expected, Failure, PinArgs, Pins, Refused, Tone, is_standard_stream, printable};
+use pcc_cli::{
+    Console, Exit, Expected, Failure, PinArgs, Pins, Refused, RequireArgs, Tone, is_standard_stream, printable,
+};
 use std::io::{self, IsTerminal};
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
@@ -20,7 +22,7 @@ Examples:
 
 Exit codes:
   0  every bundle is accepted
-  1  a bundle is rejected, or does not match its pin
+  1  a bundle is rejected, does not match its pin, or misses a policy
   2  the call is wrong, or a file cannot be read or written
   3  a limit was reached, so there is no verdict";
 
@@ -32,7 +34,7 @@ struct Args {
     #[arg(value_name = "BUNDLE", required = true)]
     bundles: Vec<PathBuf>,
     #[command(flatten)]
-    pins: PinArgs,
+    require: RequireArgs,
     /// Once the bundle is accepted, write its optimized program here for `pcc-run --installed`
     #[arg(long, value_name = "FILE", value_parser = pcc_cli::parse_output())]
     emit: Option<PathBuf>,
@@ -42,6 +44,8 @@ struct Args {
     /// How many bundles to check at once [default: one for each core]
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZero<usize>>,
+    #[command(flatten)]
+    pins: PinArgs,
 }
 
 fn main() -> ExitCode {
@@ -86,7 +90,8 @@ impl Args {
         console: &Console,
     ) -> Result<(Verified, Expected), Refused> {
         let max_memory = self.max_memory.and_then(|bytes| bytes.try_into().ok()).unwrap_or(usize::MAX);
-        let (verified, expected) = verify_file(bundle, pins.as_ref().map_err(Refused::clone)?, max_memory)?;
+        let (verified, expected) =
+            verify_file(bundle, pins.as_ref().map_err(Refused::clone)?, &self.require, max_memory)?;
         if let Some(emit) = &self.emit {
             let installed = verified.to_installed().map_err(|refusal| refused(&refusal))?;
             if self.emits_to_output() {
@@ -102,14 +107,20 @@ impl Args {
     fn report(&self, bundle: &Path, verified: &Verified, expected: &Expected, console: &Console) {
         let (file, pin, peak) = (bundle.to_string_lossy(), verified.pin().to_string(), verified.peak_memory());
         if console.json {
-            let mut object = json!({"file": file, "verdict": "accepted", "pin": pin, "peak_memory": peak});
+            let mut object = promise_json(verified);
+            (object["file"], object["verdict"]) = (json!(file), json!("accepted"));
+            (object["pin"], object["peak_memory"]) = (json!(pin), json!(peak));
             expected.endorsement.iter().for_each(|endorsement| endorsement.add_to(&mut object));
             console.print_json(&object);
         } else if !console.quiet && !self.emits_to_output() {
             let verdict = console.paint(&io::stdout(), Tone::Good, "accepted");
             let caveat = if expected.pin.is_none() { ", compared with no pin" } else { "" };
-            console.write(format!("{verdict}: {}: {pin} (peak memory {peak} bytes{caveat})\n", printable(&file)));
-            expected.endorsement.iter().for_each(|it| _ = console.write(format!("  {}\n", printable(&it.describe()))));
+            let signers = expected.endorsement.iter().map(|it| format!("; {}", printable(&it.describe())));
+            let details: String = [promise_text(verified)].into_iter().chain(signers).collect();
+            console.write(format!(
+                "{verdict}: {}: {pin} (peak memory {peak} bytes{caveat}); {details}\n",
+                printable(&file)
+            ));
         }
     }
 }

@@ -4,7 +4,9 @@ use super::{Report, action_name};
 use crate::cli::diagnostics::Message;
 use crate::cli::produce::Job;
 use crate::place::{Place, Places};
+use pcc_checker::cli::promise_json;
 use pcc_cli::Console;
+use pcc_cli::serde_json::Value;
 use serde::Serialize;
 use std::borrow::Cow;
 
@@ -23,6 +25,8 @@ struct Object<'a> {
     faults: Vec<Fault<'a>>,
     warnings: Vec<Warning<'a>>,
     notices: &'a [String],
+    #[serde(flatten)]
+    promise: Value,
 }
 
 #[derive(Serialize)]
@@ -81,6 +85,7 @@ impl Report {
             faults,
             warnings: wipes.map(|message| Warning { code: "wipe-removed", message }).collect(),
             notices: &self.notices,
+            promise: promise_json(&self.verified),
         });
     }
 }

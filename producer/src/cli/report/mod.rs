@@ -5,6 +5,7 @@ mod text;
 
 use crate::changes::Changes;
 use pcc_analysis::Action;
+use pcc_checker::Verified;
 use pcc_format::Pin;
 use pcc_ir::{Heap, Sources};
 
@@ -12,6 +13,7 @@ pub struct Report {
     pub sources: Sources,
     pub heap: Heap,
     pub pin: Pin,
+    pub verified: Verified,
     pub changes: Changes,
     pub bundle_bytes: usize,
     pub program_bytes: usize,

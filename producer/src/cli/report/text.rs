@@ -5,6 +5,7 @@ use crate::cli::diagnostics::{self, MOST_SHOWN};
 use crate::cli::produce::Job;
 use crate::place::Places;
 use annotate_snippets::Level;
+use pcc_checker::cli::promise_text;
 use pcc_cli::{Console, Tone, is_standard_stream, printable};
 use pcc_ir::{Heap, Span};
 use std::io;
@@ -94,11 +95,12 @@ impl Report {
     fn summary(&self, job: &Job<'_>, verified: &str) -> String {
         let Self { pin, bundle_bytes, program_bytes, certificate_bytes, .. } = self;
         let (kept, all) = (self.changes.statements_kept, self.changes.statements);
+        let promise = if self.verified.keeps_aborts() { promise_text(&self.verified) + "\n" } else { String::new() };
         let unit = if self.heap == Heap::Bytes { "lowered statements" } else { "statements" };
         let [bundle, name] = [job.bundle.as_os_str(), job.unit.name].map(|name| printable(&name.to_string_lossy()));
         format!(
             "{bundle}: {verified}; {kept} of {all} {unit} kept; \
-             {bundle_bytes} bytes (program {program_bytes}, certificate {certificate_bytes})\n{pin}  {name}\n"
+             {bundle_bytes} bytes (program {program_bytes}, certificate {certificate_bytes})\n{promise}{pin}  {name}\n"
         )
     }
 }
