@@ -60,7 +60,6 @@ impl Usage {
             usage.effects.push(usage.effect(tast[id].kind));
             if let ExprKind::Convert { kind: Conversion::Lvalue, operand } = tast[id].kind
                 && let Some((mention, decl)) = whole_object(tast, operand)
-                && matches!(tast[mention].kind, ExprKind::Decl(_))
                 && tast[decl].duration != rucc_sema::StorageDuration::Automatic
                 && read.insert(mention)
             {
@@ -113,7 +112,7 @@ impl Usage {
         use UnaryOp::{AddrOf, PostDec, PostInc, PreDec, PreInc};
         let (none, object) = (Uses::default(), |expr| whole_object(tast, expr).map(|(_, decl)| decl));
         let (decl, uses) = match kind {
-            ExprKind::Decl(decl) => (Some(decl), Uses { mentions: 1, ..none }),
+            ExprKind::Decl(decl) | ExprKind::CompoundLiteral(decl) => (Some(decl), Uses { mentions: 1, ..none }),
             ExprKind::Unary { op: AddrOf, operand } => (object(operand), Uses { addressed: true, ..none }),
             ExprKind::Unary { op: PreInc | PreDec | PostInc | PostDec, operand: lhs }
             | ExprKind::Assign { lhs, .. } => (object(lhs), Uses { written: true, ..none }),

@@ -37,12 +37,15 @@ impl Lowering<'_> {
             }
             next += 1;
         }
+        // A call can see a global, and after `setjmp` it may return twice or not at all.
+        let may_jump = ["setjmp", "_setjmp", "sigsetjmp"].iter().any(|name| self.symbols.needs(name));
+        let can_wait = |duration| !unit.usage.may_call(expr) || (duration == StorageDuration::Automatic && !may_jump);
         let mut changes = Vec::new();
         for &node in &nodes {
             if let ExprKind::Unary { op: UnaryOp::PostInc | UnaryOp::PostDec, operand } = tast[node].kind
                 && let ExprKind::Decl(decl) = tast[operand].kind
                 && nodes.iter().filter(|&&other| tast[other].kind == ExprKind::Decl(decl)).count() == 1
-                && (tast[decl].duration == StorageDuration::Automatic || !unit.usage.may_call(expr))
+                && can_wait(tast[decl].duration)
                 && let Place::Variables(var) = self.place(operand)?
             {
                 self.function.evaluated.insert(node, Scalar::var(var, unit.kind_of(operand)));

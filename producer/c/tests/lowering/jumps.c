@@ -49,6 +49,7 @@ int main(void) {
     TRAIL(6, void (*f)(jmp_buf, int) = longjmp; if (setjmp(outer)) step(6); else f(outer, 1));
     TRAIL(8, static struct big b = {{8}}; if (!setjmp(outer)) b = no_struct(); step(b.a[0]));
     TRAIL(1, volatile int i; for (i = 0; i < 3; i++) if (setjmp(several[i])) break; if (!trail) step(1), jump(several[0], 1));
+    TRAIL(11, int top = 0; setjmp(several[top++]); if (step(top), trail < 10) jump(several[0], 1));
     ASSERT(10, nest(0, outer));
 
     TRAIL(321, { GUARD(a, 1); GUARD(b, 2); step(3); });

@@ -8,6 +8,7 @@ static float same(float f) { return f; }
 static uint32_t bits(float f) { uint32_t n; memcpy(&n, &f, 4); return n; }
 static const short table[] = {-1, 2, -3};
 static unsigned char unwritten[3][2] = {{1}, {0, 200}};
+static int *unnamed = (int[]){1, 2};
 static int written[2] = {1, 2}, lent[2] = {1, 2}, bumped[2] = {1, 2};
 static const struct { char c; long n; float f; } rows[20] = {{1, 2, 3}, [19] = {4, -5, 6}};
 
@@ -79,6 +80,7 @@ int main(void) {
     ASSERT(-3, table[V(2)]);
     ASSERT(200, unwritten[V(1)][1] + unwritten[V(2)][0]);
     ASSERT(9, written[V(1)] = 7, written[1] + 2);
+    ASSERT(3, ++unnamed[1]);
     ASSERT(0, memset(lent, 0, 8), lent[V(1)]);
     ASSERT(4, bumped[V(1)]++, bumped[1] += 1);
     ASSERT(5, rows[V(19)].c + rows[V(19)].n + rows[V(19)].f);
