@@ -1,41 +1,36 @@
 //! Holds what the checker accepts against the interpreter, and counts the verdicts on each rule.
 
+use crate::programs::Kind;
+use crate::runs::{Run, runs};
 use pcc_analysis::certificate::Certificate;
-use pcc_checker::{Pin, verify};
+use pcc_checker::{Pin, Verified, verify};
 use pcc_format::bundle::{Bundle, optimized_digest};
 use pcc_ir::{Heap, Op, Program, SourceFile, Sources};
-use pcc_runtime::observe::{Observation, observe};
 use std::collections::BTreeMap;
-
-const INPUTS: [[i64; 2]; 4] = [[0, 0], [1, 1], [2, 2], [3, -5]];
-const MAX_STEPS: u64 = 5_000;
 
 /// A source, with its runs.
 pub struct Subject {
+    pub kind: Kind,
     pub text: String,
     pub program: Program,
     encoding: Vec<u8>,
-    pub runs: Vec<Observation>,
-}
-
-fn run(encoding: &[u8]) -> Vec<Observation> {
-    INPUTS.iter().map(|inputs| observe(encoding, inputs, b"\x01\x00\x02", MAX_STEPS).unwrap()).collect()
+    pub runs: Vec<Run>,
 }
 
 impl Subject {
-    pub fn new(text: String, heap: Heap) -> Self {
+    pub fn new(text: String, kind: Kind) -> Self {
         let mut sources = Sources::default();
         sources.add(SourceFile::new("random.wp", text.as_str()));
-        let options = pcc_whilep::Options { paper: heap == Heap::Paper, ..Default::default() };
+        let options = pcc_whilep::Options { paper: kind.heap == Heap::Paper, ..Default::default() };
         let program = pcc_whilep::parse(&sources, &options).unwrap_or_else(|errors| panic!("{errors:?}\n{text}"));
         let encoding = program.encode();
-        Self { text, program, runs: run(&encoding), encoding }
+        Self { kind, text, program, runs: runs(&encoding, &[], encoding.len() as u64), encoding }
     }
 
-    pub fn assert_promise(&self, optimized: &[u8], context: impl Fn() -> String) {
-        for (ours, source) in run(optimized).iter().zip(&self.runs) {
-            if let Err(broken) = ours.keeps_promise_of(source) {
-                panic!("wrong acceptance: {broken}\n{}\n{}", self.text, context());
+    pub fn assert_promise(&self, verified: &Verified, context: impl Fn() -> String) {
+        for (ours, source) in runs(verified.program(), &[], self.encoding.len() as u64).iter().zip(&self.runs) {
+            if let Some(broken) = ours.breach(source, self.kind.keeps_aborts) {
+                panic!("wrong acceptance: {broken}\n{source:?}\n{ours:?}\n{}\n{}", self.text, context());
             }
         }
     }
@@ -51,7 +46,7 @@ impl Subject {
                     optimized_digest: optimized_digest(&optimized),
                 };
                 let verified = verify(&bundle.to_bytes().unwrap(), &Pin::of_program(&self.encoding)).unwrap();
-                self.assert_promise(verified.program(), || format!("{certificate:?}"));
+                self.assert_promise(&verified, || format!("{certificate:?}"));
                 tally.accept(&self.program, certificate);
                 true
             }
@@ -64,7 +59,7 @@ impl Subject {
 }
 
 /// The rules of the manual's table.
-pub const RULES: [&str; 18] = [
+pub const RULES: [&str; 22] = [
     "assign",
     "load",
     "store",
@@ -81,6 +76,10 @@ pub const RULES: [&str; 18] = [
     "call",
     "return",
     "effect",
+    "check",
+    "expose",
+    "recover",
+    "import",
     "procedure",
     "program",
 ];
@@ -142,7 +141,11 @@ fn rule_of(op: Op) -> &'static str {
         Op::Copy => "copy",
         Op::Size(_) => "size",
         Op::Cons { .. } => "cons",
-        Op::Alloc { .. } => "alloc",
+        Op::Alloc { .. } | Op::Constant { .. } | Op::Borrow { .. } => "alloc",
+        Op::Check(_) => "check",
+        Op::Number(_) => "expose",
+        Op::Address(_) => "recover",
+        Op::Import { .. } | Op::GiveBack(_) => "import",
         Op::Dispose { .. } | Op::Free => "release",
         Op::If => "branch",
         Op::While => "loop",

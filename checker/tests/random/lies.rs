@@ -26,11 +26,12 @@ pub fn change_wishes(rng: &mut Rng, wishes: &mut [Wish]) {
     }
     for _ in 0..rng.u8(1..4) {
         let wish = &mut wishes[rng.usize(..wishes.len())];
-        match rng.u8(..10) {
+        match rng.u8(..11) {
             0 => wish.fold ^= true,
             1 => wish.hold ^= true,
             2 | 3 => wish.zero ^= 1 << rng.u8(..3),
             4 => wish.drop_result ^= true,
+            5 => wish.leave_check ^= true,
             _ => wish.remove ^= true,
         }
     }
@@ -89,6 +90,7 @@ fn types(certificate: &mut Certificate) -> Vec<&mut Type> {
         _ => None,
     });
     cells
+        .chain(&mut certificate.exposed)
         .chain(certificate.signatures.iter_mut().flat_map(|signature| &mut signature.types))
         .chain(invariants)
         .collect()

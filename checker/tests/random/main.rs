@@ -6,13 +6,15 @@ mod judge;
 mod lies;
 mod paper;
 mod programs;
+mod runs;
 
 use fastrand::Rng;
 use judge::{RULES, Subject, Tally};
-use pcc_analysis::certificate::Certificate;
+use pcc_analysis::certificate::{Certificate, Tag};
 use pcc_analysis::{Action, Wish, certify_wishes, optimize_within};
-use pcc_ir::{Heap, Op, Program};
-use programs::{Generator, HEAPS};
+use pcc_ir::{Check, Heap, Op, Program};
+use programs::{Generator, KINDS};
+use runs::Ending;
 
 fn for_each_program(
     seed: u64,
@@ -22,9 +24,9 @@ fn for_each_program(
 ) {
     let rounds: u64 = std::env::var("PCC_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap());
     for number in 0..count * rounds {
-        let (mut rng, heap) = (Rng::with_seed(seed << 32 | number), HEAPS[number as usize % HEAPS.len()]);
-        let text = generate(&mut Generator::new(&mut rng, heap));
-        test(&mut rng, &Subject::new(text, heap));
+        let (mut rng, kind) = (Rng::with_seed(seed << 32 | number), KINDS[number as usize % KINDS.len()]);
+        let text = generate(&mut Generator::new(&mut rng, kind));
+        test(&mut rng, &Subject::new(text, kind));
     }
 }
 
@@ -41,7 +43,7 @@ fn certify(rng: &mut Rng, program: &Program, wishes: &[Wish]) -> Certificate {
 
 #[test]
 fn every_produced_bundle_is_accepted_and_keeps_the_promise() {
-    let (mut runs, mut ended, mut statements, mut removed) = ([0; 3], [0; 3], [0; 3], [0; 3]);
+    let [mut runs, mut ended, mut aborted, mut statements, mut removed] = [[0; KINDS.len()]; 5];
     for_each_program(
         1,
         3_000,
@@ -52,21 +54,24 @@ fn every_produced_bundle_is_accepted_and_keeps_the_promise() {
             let is_expected = |notice: &String| set_size < usize::MAX && !notice.contains("internal error");
             assert!(optimization.notices.iter().all(is_expected), "{:?}\n{}", optimization.notices, subject.text);
             let verified = pcc_checker::verify(&optimization.bundle, &subject.program.pin()).unwrap();
-            subject
-                .assert_promise(verified.program(), || pcc_whilep::print(&optimization.plan.apply(&subject.program)));
-            let heap = subject.program.heap as usize;
-            runs[heap] += subject.runs.len();
-            ended[heap] += subject.runs.iter().filter(|run| run.ended()).count();
+            subject.assert_promise(&verified, || pcc_whilep::print(&optimization.plan.apply(&subject.program)));
+            let kind = KINDS.iter().position(|&kind| kind == subject.kind).unwrap();
+            aborted[kind] += subject.runs.iter().filter(|run| matches!(run.ending, Ending::Abort(_))).count();
+            runs[kind] += subject.runs.len();
+            ended[kind] += subject.runs.iter().filter(|run| run.ended()).count();
             for (index, _) in subject.program.stmts().enumerate().filter(|(_, stmt)| stmt.op.is_statement()) {
-                statements[heap] += 1;
-                removed[heap] += usize::from(optimization.plan.action(index) == Action::Removed);
+                statements[kind] += 1;
+                removed[kind] += usize::from(optimization.plan.action(index) == Action::Removed);
             }
         },
     );
-    println!("{ended:?} of {runs:?} runs ended; {removed:?} of {statements:?} statements were removed");
-    for heap in HEAPS.map(|heap| heap as usize) {
-        assert!(ended[heap] * 4 > runs[heap] * 3, "too few runs end for this test to mean much");
-        assert!(removed[heap] * 5 > statements[heap], "too little is removed for this test to mean much");
+    println!(
+        "{ended:?} of {runs:?} runs ended, and {aborted:?} aborted; {removed:?} of {statements:?} statements were removed"
+    );
+    for kind in 0..KINDS.len() {
+        assert!(aborted[kind] * 20 > runs[kind] || !KINDS[kind].keeps_aborts, "too few runs abort");
+        assert!(ended[kind] * 2 > runs[kind], "too few runs end for this test to mean much");
+        assert!(removed[kind] * 5 > statements[kind], "too little is removed for this test to mean much");
     }
 }
 
@@ -118,12 +123,12 @@ fn every_accepted_random_plan_keeps_the_promise() {
             }
         },
     );
-    let never_refused_when_certified_well = ["assign", "block", "procedure"];
+    let never_refused_when_certified_well = ["assign", "block", "procedure", "recover"];
     let rules: Vec<&str> = RULES.into_iter().filter(|rule| !never_refused_when_certified_well.contains(rule)).collect();
     tally.assert_both_verdicts_on(&rules);
     tally.assert_refusals(&["stale-operand", "stale-output", "stale-read", "effect-removed", "jump-removed"]);
-    tally.assert_refusals(&["loop-removed", "call-removed", "leak", "paper-heap"]);
-    assert_eq!(tally.tags.len(), 7, "some tag was never accepted");
+    tally.assert_refusals(&["loop-removed", "call-removed", "leak", "paper-heap", "check-removed"]);
+    assert_eq!(tally.tags.len(), Tag::CODED.len(), "some tag was never accepted");
 }
 
 #[test]
@@ -157,8 +162,10 @@ fn the_producer_leaves_no_statement_that_the_checker_would_let_go() {
 fn options(program: &Program, op: Op) -> Vec<Wish> {
     let keep = Wish { fold: program.heap != Heap::Paper, ..Wish::default() };
     let remove = Wish { remove: true, ..keep };
+    let check = Wish { leave_check: true, hold: true, ..keep };
     match op {
         Op::Else | Op::End => vec![keep],
+        _ if program.keeps_aborts && Check::of(op).is_some() => vec![keep, remove, check],
         Op::Store { .. } | Op::Fill { .. } | Op::Data { .. } => vec![keep, remove, Wish { hold: true, ..remove }],
         Op::If => vec![keep, remove, Wish { fold: false, ..keep }],
         Op::Return => vec![keep, remove, Wish { zero: 1, ..keep }],
@@ -200,7 +207,7 @@ fn every_accepted_plan_of_a_tiny_program_keeps_the_promise() {
             let choices: Vec<Vec<Wish>> =
                 program.stmts().map(|stmt| [options(program, stmt.op), zeroings(stmt)].concat()).collect();
             let plans = choices.iter().map(Vec::len).fold(1, usize::saturating_mul);
-            if plans > MAX_PLANS || subject.runs.iter().all(|run| !run.ended()) {
+            if plans > MAX_PLANS || subject.runs.iter().all(|run| !run.ended() && !program.keeps_aborts) {
                 return;
             }
             programs += 1;
@@ -243,7 +250,7 @@ fn every_accepted_altered_certificate_keeps_the_promise() {
     );
     tally.assert_both_verdicts_on(&RULES);
     tally.assert_refusals(&["unknown-variable", "guard-not-constant", "site-mismatch", "cell-type", "private-cell"]);
-    tally.assert_refusals(&["invariant", "signature", "procedure-removed", "no-path", "wrong-rule"]);
+    tally.assert_refusals(&["invariant", "signature", "procedure-removed", "no-path", "wrong-rule", "not-exposed"]);
 }
 
 #[test]

@@ -86,7 +86,9 @@ fn attempt(
     if tracks {
         // A cell that nothing needs has no store left to lose. Tracking it can only show more faults.
         let seeks_faults = outline.program.heap != Heap::Bytes && outline.len() < SMALL_PROGRAM;
-        let is_needed = |cell| live.needs(NodeId::of_cell(cell));
+        // On a numbered heap it can also show that a store cuts no address.
+        let may_be_cut = |node| outline.program.is_numbered && coarse.values[node].may_be_address();
+        let is_needed = |cell| live.needs(NodeId::of_cell(cell)) || may_be_cut(NodeId::of_cell(cell));
         let (mut tracking, mut is_complete) =
             Tracking::choose(outline, &domain, &coarse, |cell| seeks_faults || is_needed(cell));
         if seeks_faults && !is_complete {

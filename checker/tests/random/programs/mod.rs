@@ -3,16 +3,41 @@
 //! Every block starts with an integer, a pointer and an integer. The variables `p`, `q` and `gp` point to blocks,
 //! `r` to one of the integers, and the rest hold integers. A few statements break these habits on purpose.
 
+mod numbered;
+
 use fastrand::Rng;
 use pcc_ir::Heap;
 
-pub const HEAPS: [Heap; 3] = [Heap::Cells, Heap::Paper, Heap::Bytes];
+/// A heap with its flags.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Kind {
+    pub heap: Heap,
+    pub is_numbered: bool,
+    pub keeps_aborts: bool,
+    pub is_module: bool,
+}
 
-const LAYOUTS: &str =
-    "@bytes; @layout 1 (8, 8, 8); @layout 2 (4); @layout 3 (4, 4, 8, 8: 2); @layout 4 (24: 1, 24: 3);";
+const CELLS: Kind = Kind { heap: Heap::Cells, is_numbered: false, keeps_aborts: false, is_module: false };
+const NUMBERED: Kind = Kind { heap: Heap::Bytes, is_numbered: true, ..CELLS };
+
+pub const KINDS: [Kind; 9] = [
+    CELLS,
+    Kind { heap: Heap::Paper, ..CELLS },
+    Kind { heap: Heap::Bytes, ..CELLS },
+    NUMBERED,
+    Kind { is_module: true, ..NUMBERED },
+    Kind { keeps_aborts: true, ..CELLS },
+    Kind { keeps_aborts: true, heap: Heap::Bytes, ..CELLS },
+    Kind { keeps_aborts: true, ..NUMBERED },
+    Kind { keeps_aborts: true, is_module: true, ..NUMBERED },
+];
+
+const LAYOUTS: &str = "@layout 1 (8, 8, 8); @layout 2 (4); @layout 3 (4, 4, 8, 8: 2); @layout 4 (24: 1, 24: 3);
+@layout 5 (8, 4, 4, 8); @layout 6 (8); @layout 7 (4, 16: 6, 4);";
 
 pub struct Generator<'a> {
     rng: &'a mut Rng,
+    kind: Kind,
     heap: Heap,
     pointers: &'static [&'static str],
     has_interior_pointer: bool,
@@ -24,11 +49,12 @@ pub struct Generator<'a> {
 }
 
 impl<'a> Generator<'a> {
-    pub fn new(rng: &'a mut Rng, heap: Heap) -> Self {
+    pub fn new(rng: &'a mut Rng, kind: Kind) -> Self {
         let pointers = &["p", "p", "p", "q", "q", "gp"];
         Self {
             rng,
-            heap,
+            kind,
+            heap: kind.heap,
             pointers,
             has_interior_pointer: true,
             procedures: 0,
@@ -48,13 +74,14 @@ impl<'a> Generator<'a> {
         }
         self.current = None;
         text += &format!("{};\n{};\n", self.allocation("p"), self.allocation("q"));
-        text += &format!("gp := {};\nr := p;\n{}", self.pick(&["p", "q"]), self.sequence(3, 10));
+        let body = if self.kind.is_module { self.serving_loop() } else { self.sequence(3, 10) };
+        text += &format!("gp := {};\nr := p;\n{body}", self.pick(&["p", "q"]));
         self.framed(&text)
     }
 
     /// Few enough statements that every plan can be tried.
     pub fn tiny_program(&mut self) -> String {
-        (self.pointers, self.has_interior_pointer) = (&["p"], false);
+        (self.pointers, self.has_interior_pointer, self.kind.is_module) = (&["p"], false, false);
         let mut text = String::new();
         if self.heap != Heap::Paper && self.rng.u8(..3) == 0 {
             self.current = Some(0);
@@ -89,12 +116,14 @@ impl<'a> Generator<'a> {
     fn framed(&mut self, text: &str) -> String {
         let globals = if self.heap == Heap::Paper { "var g, h, gp" } else { "global g, h, gp" };
         let shown = self.pick(&["a", "b", "g", "b, h", "p", "b, q"]);
-        match self.heap {
-            Heap::Bytes => {
-                format!("{LAYOUTS}\ninput n, a; var b; {globals};\n{text}\nprint({})", self.integer_variable())
-            }
-            _ => format!("input n, a; var b; {globals}; output {shown};\n{text}"),
+        let promise = if self.kind.keeps_aborts { "@keep_aborts; " } else { "" };
+        if self.heap != Heap::Bytes {
+            return format!("{promise}input n, a; var b; {globals}; output {shown};\n{text}");
         }
+        let heap = if self.kind.is_numbered { "@numbered" } else { "@bytes" };
+        let (interface, inputs) = if self.kind.is_module { (numbered::INTERFACE, "var") } else { ("", "input") };
+        let last = self.integer_variable();
+        format!("{promise}{heap}; {LAYOUTS}{interface}\n{inputs} n, a; var b; {globals};\n{text}\nprint({last})")
     }
 
     fn pick(&mut self, choices: &[&'static str]) -> &'static str {
@@ -159,7 +188,7 @@ impl<'a> Generator<'a> {
             Heap::Bytes => format!(
                 "{to} := alloc({}) @layout {};\n{link}",
                 self.pick(&["24", "24", "48"]),
-                self.pick(&["0", "1", "1", "3", "4"])
+                self.pick(&["0", "1", "1", "1", "1", "3", "3", "4", "4", "5", "7"])
             ),
             Heap::Cells if self.rng.u8(..6) == 0 => {
                 format!("{to} := alloc({});\n{link}", self.pick(&["3", "3 + (a & 1)"]))
@@ -247,6 +276,11 @@ impl<'a> Generator<'a> {
 
     fn simple(&mut self) -> String {
         let (pointer, other) = (self.pointer(), self.pointer());
+        match self.rng.u8(..32) {
+            0..5 if self.kind.is_numbered => return self.numbered_statement(),
+            5 | 6 if self.kind.keeps_aborts => return self.risky_statement(),
+            _ => {}
+        }
         match self.rng.u8(..64) {
             0..10 => format!("{} := {}", self.integer_variable(), self.integer()),
             10..20 => format!("{} := {}", self.integer_variable(), self.integer_cell()),
