@@ -171,7 +171,7 @@ impl Pass<'_> {
 
     /// Lists the cells that are not fixed, then gives a type to each that is not private.
     pub fn declare_cells(&mut self) -> Result<()> {
-        self.state.resize(0, self.declared.cells.len(), Type::NOTHING)?;
+        self.state.types.resize(0, self.declared.cells.len(), Type::NOTHING)?;
         let mut next = 0_u32;
         for _ in 0..self.certificate.bits.number()? {
             let location = next.saturating_add(self.certificate.bits.number()?);
@@ -190,11 +190,11 @@ impl Pass<'_> {
         for location in 0..self.declared.cells.len() as u32 {
             match self.declared.cell(location)?.class {
                 Class::Private => {}
-                Class::Fixed => self.read_type(Mark::Stale).and_then(|wide| self.state.initialize(location, wide))?,
+                Class::Fixed => self.read_type(Mark::Stale).and_then(|wide| self.state.types.initialize(location, wide))?,
                 Class::Shared(bit) => {
                     let wide = self.read_type(Mark::Fresh)?;
                     *self.declared.shared.get_mut(usize::from(bit)).ok_or(Flaw::OutOfRange)? = (location, wide);
-                    self.state.initialize(location, wide.with_mark(Mark::Inherited))?;
+                    self.state.types.initialize(location, wide.with_mark(Mark::Inherited))?;
                 }
             }
         }

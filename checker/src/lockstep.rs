@@ -84,7 +84,7 @@ impl<'a> Pass<'a> {
         let Some(Lockstep { ranges, sets, .. }) = self.lockstep.first_mut() else { return Ok(()) };
         let mut note = ranges.apply(&step!(self, sets, data, is_kept))?.with(Note::PROVED, is_proved);
         if let Some((to, location)) = target.filter(|_| ranges.walk.path.is_reachable && self.state.is_reachable) {
-            note = note.with(ranges.walk.range(to, &ranges.declared)?.note(), self.state.get(location)?.is_fresh());
+            note = note.with(ranges.walk.range(to, &ranges.declared)?.note(), self.state.types.get(location)?.is_fresh());
         }
         self.output.finish_notes(is_intact.then_some(note));
         Ok(())

@@ -118,12 +118,12 @@ impl Step<'_, '_> {
 
     /// Whether the optimized program may disagree with the source on a location.
     pub fn is_stale(&self, location: u32) -> bool {
-        self.pass.state.get(location).is_ok_and(|value| value.mark >= Mark::Stale)
+        self.pass.state.types.get(location).is_ok_and(|value| value.mark >= Mark::Stale)
     }
 
     /// The type of a location, unless the certificate gives it none.
     pub fn contents(&self, location: u32) -> Option<Contents> {
-        let value = self.pass.state.get(location).ok().filter(|value| value.mark != Mark::Unknown)?;
+        let value = self.pass.state.types.get(location).ok().filter(|value| value.mark != Mark::Unknown)?;
         let mut points_to: Vec<_> = self.members(value.set).iter().map(|&address| self.pointee(address)).collect();
         points_to.dedup();
         Some(Contents { points_to, constant: value.constant(), is_any: value.is_any(), may_be_nil: value.may_be_nil() })
@@ -149,7 +149,7 @@ impl Step<'_, '_> {
     pub fn allocated(&self) -> Vec<usize> {
         match self.pass.statement.op {
             Op::Alloc { to, .. } | Op::Constant { to, .. } | Op::Borrow { to, .. } => {
-                let pointer = self.pass.state.get(self.pass.location(to)).map_or(Set::EMPTY, |pointer| pointer.set);
+                let pointer = self.pass.state.types.get(self.pass.location(to)).map_or(Set::EMPTY, |pointer| pointer.set);
                 let is_new = |site: &usize| {
                     self.pass.declared.sites_allocated == self.sites_allocated_before
                         || *site == self.pass.declared.sites_allocated

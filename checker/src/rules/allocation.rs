@@ -95,7 +95,7 @@ impl Pass<'_> {
         let index = 1 + self.declared.sites.get(1..).unwrap_or_default().partition_point(|site| site.shape < shape);
         let site = *self.declared.sites.get(index).ok_or(Flaw::OutOfRange)?;
         Broken::SiteMismatch.unless(site.shape == shape)?;
-        let was_taken = self.state.get(site.first_cell)?.is_any();
+        let was_taken = self.state.types.get(site.first_cell)?.is_any();
         let (first, rest) = (self.start_of(index)?, self.start_of(index + 1)?);
         self.addresses.union(first, if was_taken { rest } else { Set::EMPTY })
     }

@@ -5,8 +5,8 @@ use super::paths::{Path, join_paths};
 use crate::declarations::Class;
 use crate::pass::Pass;
 use crate::refusal::{Broken, Result};
-use crate::state::{Checkpoint, Exit};
-use crate::types::Mark;
+use crate::trail::{Checkpoint, Exit};
+use crate::types::{Mark, Type};
 use alloc::vec::Vec;
 use pcc_format::certificate::Tag;
 use pcc_format::error::Flaw;
@@ -17,7 +17,7 @@ use pcc_format::instruction::{Heap, Op};
 struct Frame {
     /// The state at its start; for a loop, the invariant.
     start: Checkpoint,
-    exit: Exit,
+    exit: Exit<Type>,
     held_at_start: Vec<Path>,
     held_at_exit: Vec<Path>,
     is_loop: bool,
@@ -87,7 +87,7 @@ impl Pass<'_> {
 
     fn turn_to_second_branch(&mut self) -> Result<()> {
         self.reach_exit(0)?;
-        self.state.restore();
+        self.state.types.restore();
         let frame = self.nesting.frame(0)?;
         self.state.is_reachable = core::mem::take(&mut frame.awaits_else);
         self.state.held.clear();
@@ -113,11 +113,15 @@ impl Pass<'_> {
 
     fn add_to_invariant(&mut self, location: u32) -> Result<()> {
         let (old, class) =
-            (self.state.get(location)?, self.declared.cells.get(location as usize).map(|cell| cell.class));
+            (self.state.types.get(location)?, self.declared.cells.get(location as usize).map(|cell| cell.class));
         let added = self.read_type(if class.is_none() { Mark::Unknown } else { Mark::Stale })?;
         let new = old.join(added, &mut self.addresses)?;
         Flaw::UnusedEntry.unless(new != old && class != Some(Class::Fixed))?;
-        if class.is_none() { self.state.set(location, new) } else { self.write_cell(location, new, Write::Widen, true) }
+        if class.is_none() {
+            self.state.types.set(location, new)
+        } else {
+            self.write_cell(location, new, Write::Widen, true)
+        }
     }
 
     /// The guard of a kept loop is fresh. The loop is left here, unless the certificate shows that it never is.
@@ -174,7 +178,7 @@ impl Pass<'_> {
         let frame = self.nesting.frames.get_mut(self.nesting.depth).ok_or(Flaw::Structure)?;
         self.state.is_reachable = frame.exit.is_reached;
         core::mem::swap(&mut self.state.held, &mut frame.held_at_exit);
-        self.state.resume(frame.start, &mut frame.exit)
+        self.state.types.resume(frame.start, &mut frame.exit)
     }
 
     pub fn open(&mut self, is_loop: bool, is_removed: bool) -> Result<()> {
@@ -184,7 +188,7 @@ impl Pass<'_> {
         }
         let frame = self.nesting.frames.get_mut(self.nesting.depth).ok_or(Flaw::Structure)?;
         (frame.is_loop, frame.is_in_loop, frame.is_removed) = (is_loop, is_in_loop, is_removed);
-        (frame.start, frame.drops_else, frame.awaits_else) = (self.state.checkpoint(), false, false);
+        (frame.start, frame.drops_else, frame.awaits_else) = (self.state.types.checkpoint(), false, false);
         frame.held_at_exit.clear();
         frame.held_at_start.clear();
         join_paths(&mut frame.held_at_start, &self.state.held, self.budget)?;
@@ -199,7 +203,7 @@ impl Pass<'_> {
             return Ok(());
         }
         join_paths(&mut frame.held_at_exit, &self.state.held, self.budget)?;
-        self.state.join_into(&mut frame.exit, frame.start, &mut self.addresses)
+        self.state.types.join_into(&mut frame.exit, frame.start, |one, other| one.join(other, &mut self.addresses))
     }
 
     /// Each way back to a loop's head is a subtype of its invariant.
@@ -208,6 +212,10 @@ impl Pass<'_> {
             return Ok(());
         }
         self.settle_paths(None)?;
-        self.state.check_within(self.nesting.frame(depth)?.start, &mut self.addresses)
+        let (head, mut cursor) = (self.nesting.frame(depth)?.start, 0);
+        while let Some((location, invariant)) = self.state.types.next_change(head, &mut cursor)? {
+            Broken::Invariant.unless(self.state.types.get(location)?.is_within(invariant, &mut self.addresses)?)?;
+        }
+        Ok(())
     }
 }

@@ -29,7 +29,7 @@ impl Pass<'_> {
     /// The location's type, and the shared cell that must be fresh at the call for this type to hold.
     #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn read(&mut self, location: u32) -> Result<(Type, u64)> {
-        let value = self.state.get(location)?;
+        let value = self.state.types.get(location)?;
         Broken::UnknownVariable.unless(value.mark != Mark::Unknown)?;
         let bit = match self.declared.cells.get(location as usize) {
             Some(&Cell { class, .. }) if class != Class::Fixed => self.touch(class)?,
@@ -56,7 +56,7 @@ impl Pass<'_> {
             self.settle_paths(Some(to))?;
         }
         match to {
-            Var::Local(_) => self.state.set(location, self.as_stored(value)),
+            Var::Local(_) => self.state.types.set(location, self.as_stored(value)),
             Var::Global(_) => self.write_cell(location, value, Write::Strong, removed),
         }
     }
@@ -71,7 +71,7 @@ impl Pass<'_> {
     /// as `removed`.
     pub fn write_cell(&mut self, location: u32, value: Type, write: Write, removed: bool) -> Result<()> {
         let (class, old, value) =
-            (self.declared.cell(location)?.class, self.state.get(location)?, self.as_stored(value));
+            (self.declared.cell(location)?.class, self.state.types.get(location)?, self.as_stored(value));
         if class == Class::Fixed {
             // Without this store the cell would be stale, so no call that makes it can be removed.
             self.procedure.is_removable &= removed || old.mark == Mark::Stale;
@@ -81,6 +81,6 @@ impl Pass<'_> {
         self.procedure.effects.writes |= bit;
         self.procedure.effects.stores |= if write == Write::Widen { 0 } else { bit };
         let new = if write == Write::Strong { value } else { old.join(value, &mut self.addresses)? };
-        self.state.set(location, new)
+        self.state.types.set(location, new)
     }
 }

@@ -110,7 +110,7 @@ impl Pass<'_> {
         let is_strong = is_exact && matches!(*self.touched, [cell] if self.declared.cell(cell)?.is_single);
         if is_strong && self.program.is_numbered {
             // S' may still have the address that S overwrites.
-            value.set = self.addresses.union(self.state.get(self.touched_cell(0)?)?.set, value.set)?;
+            value.set = self.addresses.union(self.state.types.get(self.touched_cell(0)?)?.set, value.set)?;
         }
         self.write_touched(value, if is_strong { Write::Strong } else { Write::Weak }, tag.drops_work())
     }

@@ -39,7 +39,7 @@ impl Pass<'_> {
     #[inline]
     pub fn cut_addresses(&mut self, first_touched: usize, removed: bool) -> Result<()> {
         for index in first_touched..self.touched.len() {
-            if self.program.is_numbered && self.state.get(self.touched_cell(index)?)?.may_be_address() {
+            if self.program.is_numbered && self.state.types.get(self.touched_cell(index)?)?.may_be_address() {
                 return self.keep_effect(removed);
             }
         }

@@ -23,7 +23,7 @@ impl Pass<'_> {
     /// Rule `procedure`: parameters have their declared types, and shared cells their program-wide ones, inherited.
     /// Locals are unknown, but for those whose initial 0 the certificate asks for.
     pub fn begin_procedure(&mut self, index: usize, locals: u32) -> Result<()> {
-        self.state.resize(self.declared.cells.len(), locals as usize, Type::UNKNOWN)?;
+        self.state.types.resize(self.declared.cells.len(), locals as usize, Type::UNKNOWN)?;
         self.procedure = Procedure { index, is_removable: true, ..Procedure::default() };
         let status =
             self.declared.signatures.get(self.procedure.index).map_or(Status::Kept, |signature| signature.status);
@@ -35,7 +35,7 @@ impl Pass<'_> {
         }
         let parameters = self.program.arities.get(self.procedure.index).map_or(0, |&arity| arity.into());
         for index in 0..parameters {
-            self.state.initialize(
+            self.state.types.initialize(
                 self.location(Var::Local(index)),
                 self.declared.signature_type(self.procedure.index, index)?,
             )?;
@@ -43,7 +43,7 @@ impl Pass<'_> {
         let mut next = self.location(Var::Local(parameters));
         while self.certificate.bits.bit()? {
             let location = next.saturating_add(self.certificate.bits.number()?);
-            self.state.initialize(location, self.as_stored(Type::int(0)))?;
+            self.state.types.initialize(location, self.as_stored(Type::int(0)))?;
             next = location + 1;
         }
         if self.is_in_main() { self.begin_program() } else { Ok(()) }
@@ -52,7 +52,7 @@ impl Pass<'_> {
     /// Rule `program`, at the start: there are no blocks, globals are 0, and inputs are any integers.
     fn begin_program(&mut self) -> Result<()> {
         for &(location, _) in &self.declared.shared {
-            self.state.initialize(location, Type::NOTHING)?;
+            self.state.types.initialize(location, Type::NOTHING)?;
         }
         for global in 0..self.program.globals {
             self.write_cell(global, Type::int(0), Write::Strong, false)?;
@@ -69,10 +69,10 @@ impl Pass<'_> {
             self.budget.push(&mut self.touched, location)?;
         }
         while let Some(location) = self.touched.pop() {
-            let value = self.state.get(location)?;
+            let value = self.state.types.get(location)?;
             Broken::StaleOutput.unless(value.is_fresh())?;
             // Nothing follows, so emptying the type is how a location is visited only once.
-            self.state.initialize(location, Type::NOTHING)?;
+            self.state.types.initialize(location, Type::NOTHING)?;
             self.find_cells(Path::all_of(value.set))?;
         }
         Ok(())
@@ -183,7 +183,7 @@ impl Pass<'_> {
                 let mark = if removed || has(callee.inherits) { before } else { Mark::Fresh };
                 let is_stale = has(if removed { callee.stores } else { callee.leaves_stale });
                 let (location, wide) = self.declared.shared_cell(bit)?;
-                self.state.set(location, wide.with_mark(mark).stale_if(is_stale))?;
+                self.state.types.set(location, wide.with_mark(mark).stale_if(is_stale))?;
             }
         }
         Ok(())
@@ -193,7 +193,7 @@ impl Pass<'_> {
     fn shared_within_type(&mut self, bit: u32) -> Result<Type> {
         self.budget.spend(1)?;
         let (location, wide) = self.declared.shared_cell(bit)?;
-        let now = self.state.get(location)?;
+        let now = self.state.types.get(location)?;
         Broken::CellType.unless(now.with_mark(Mark::Fresh).is_within(wide, &mut self.addresses)?)?;
         Ok(now)
     }

@@ -12,6 +12,7 @@ pub fn honest_wishes(program: &Program) -> Vec<Wish> {
         remove: plan.action(index) == Action::Removed,
         fold: program.heap != Heap::Paper,
         hold: true,
+        assume: false,
         leave_check: plan.action(index) == Action::CheckAlone,
         zero: (0..stmt.operands.len()).map(|operand| u64::from(plan.is_zeroed(index, operand)) << operand).sum(),
         drop_result: plan.rewrite(index, stmt).is_some_and(|new| new.op != stmt.op),
@@ -26,12 +27,13 @@ pub fn change_wishes(rng: &mut Rng, wishes: &mut [Wish]) {
     }
     for _ in 0..rng.u8(1..4) {
         let wish = &mut wishes[rng.usize(..wishes.len())];
-        match rng.u8(..11) {
+        match rng.u8(..12) {
             0 => wish.fold ^= true,
             1 => wish.hold ^= true,
             2 | 3 => wish.zero ^= 1 << rng.u8(..3),
             4 => wish.drop_result ^= true,
             5 => wish.leave_check ^= true,
+            6 => (wish.assume, wish.remove) = (true, rng.bool()),
             _ => wish.remove ^= true,
         }
     }
@@ -61,6 +63,9 @@ pub fn look_alike(rng: &mut Rng, program: &Program) -> Program {
 /// Weakens, strengthens or swaps one entry.
 pub fn alter(rng: &mut Rng, certificate: &mut Certificate) {
     match rng.u8(..12) {
+        _ if certificate.ranges.as_ref().is_some_and(|ranges| !ranges.is_empty()) && rng.bool() => {
+            certificate.ranges.iter_mut().for_each(|ranges| alter_bits(rng, ranges));
+        }
         0..4 => alter_type(rng, certificate),
         4 => types(certificate).into_iter().for_each(|declared| declared.is_stale &= rng.bool()),
         5 => alter_site(rng, certificate),
@@ -78,6 +83,11 @@ pub fn alter(rng: &mut Rng, certificate: &mut Certificate) {
         }
         _ => alter_step(rng, &mut certificate.steps),
     }
+}
+
+/// Flips one bit, which changes a bound, fact, lifetime or measure, or shifts what follows.
+fn alter_bits(rng: &mut Rng, bytes: &mut [u8]) {
+    bytes[rng.usize(..bytes.len())] ^= 1 << rng.u8(..8);
 }
 
 fn types(certificate: &mut Certificate) -> Vec<&mut Type> {

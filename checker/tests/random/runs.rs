@@ -1,6 +1,7 @@
 //! Runs a program, or calls a module's exports in a random order, and compares what two runs show.
 
 use fastrand::Rng;
+use pcc_format::note::Note;
 use pcc_runtime::observe::audit;
 use pcc_runtime::{
     Argument, Function, Host, Instance, Interrupt, Limits, Module, Number, Status, Value, VolatileStore,
@@ -47,7 +48,7 @@ impl Run {
 }
 
 /// A run for each input. Every check runs, and one that fails though `notes` call it proved is an abort of its own.
-pub fn runs(encoding: &[u8], notes: &[u8], seed: u64) -> Vec<Run> {
+pub fn runs(encoding: &[u8], notes: &[Note], seed: u64) -> Vec<Run> {
     let (module, limits) = (audit(encoding, notes).unwrap(), Limits::new(MAX_STEPS, 1 << 24, 100_000, 1 << 29));
     let run = |(index, inputs): (usize, &[i64; 2])| match module.functions().next() {
         None => run_program(&module, &limits, inputs),

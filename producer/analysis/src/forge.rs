@@ -5,7 +5,7 @@ use crate::facts::Facts;
 use crate::ids::{OperandId, StmtId};
 use crate::outline::Outline;
 use crate::plan::{Decision, Fate, Plan};
-use crate::proof::nothing_proved;
+use crate::proof::{nothing_proved, numbered, survey, verdicts_of};
 use crate::solve::{SET_SIZES, Solver};
 use crate::source::Source;
 use crate::tracking::Tracking;
@@ -30,12 +30,20 @@ pub struct Wish {
     pub zero: u64,
     /// Drop the result of a call.
     pub drop_result: bool,
+    /// Claim that its check passes.
+    pub assume: bool,
 }
 
 /// The bundle of a dishonest producer that removes just these statements, with all inside them. It is not checked.
 pub fn forge(program: &Program, removed: &[usize]) -> Result<Optimization, Refusal> {
+    forge_assuming(program, removed, &[])
+}
+
+/// [`forge`], with the claim that the checks of the `assumed` statements pass.
+pub fn forge_assuming(program: &Program, removed: &[usize], assumed: &[usize]) -> Result<Optimization, Refusal> {
     let mut wishes = vec![Wish { hold: true, ..Wish::default() }; program.stmts().count()];
     removed.iter().for_each(|&statement| wishes[statement].remove = true);
+    assumed.iter().for_each(|&statement| wishes[statement].assume = true);
     let (plan, certificate) = certify_wishes(program, &wishes, SET_SIZES[0], |_| true)?;
     Source::new(program)?.bundle(plan, &certificate.to_bytes())
 }
@@ -50,12 +58,21 @@ pub fn certify_wishes(
     set_size: usize,
     tracks: impl Fn(u32) -> bool,
 ) -> Result<(Plan, Certificate), Refusal> {
-    let (outline, layouts) = (Outline::new(program), Source::new(program)?.layouts);
+    let (outline, source) = (Outline::new(program), Source::new(program)?);
     let surely_goes = removals(&outline, wishes, |_| true);
     let may_fold = |statement: StmtId| wishes[statement.index()].fold || surely_goes[statement];
-    let solver = Solver { outline: &outline, layouts, verdicts: nothing_proved(&outline), may_fold: &may_fold };
-    let too_costly = |TooCostly| Error::OutOfWork;
-    let (mut domain, coarse) = solver.coarse(&SET_SIZES.map(|size| size.min(set_size))).map_err(too_costly)?;
+    let (layouts, verdicts) = (source.layouts.clone(), nothing_proved(&outline));
+    let mut solver = Solver { outline: &outline, layouts, verdicts, may_fold: &may_fold };
+    let (set_sizes, too_costly) = (SET_SIZES.map(|size| size.min(set_size)), |TooCostly| Error::OutOfWork);
+    let mut coarse = solver.coarse(&set_sizes).map_err(too_costly)?;
+    let is_assumed = |(statement, number): (StmtId, u32)| wishes[statement.index()].assume.then_some(number);
+    let assumed: Vec<u32> = numbered(&outline).filter_map(is_assumed).collect();
+    if program.keeps_aborts {
+        let proof = survey(&source, Facts::new(&outline, &coarse.0, &coarse.1), &assumed)?;
+        solver = solver.knowing(verdicts_of(&outline, &proof));
+        coarse = solver.coarse_again(&set_sizes, coarse).map_err(too_costly)?;
+    }
+    let (mut domain, coarse) = coarse;
     let (tracking, _) = Tracking::choose(&outline, &domain, &coarse, |cell| tracks(cell.raw()));
     let solution = solver.fine(&mut domain, &coarse, tracking).unwrap_or(coarse);
     let facts = Facts::new(&outline, &domain, &solution);
@@ -63,8 +80,8 @@ pub fn certify_wishes(
     let plan = Plan::from_decisions(facts, |statement, fates| {
         let (wish, op) = (wishes[statement.index()], outline.op(statement));
         let holds = |operand: OperandId| wish.hold && solution.graph.can_hold(operand);
-        // A loop that is known not to be entered cannot be said to stay.
         let leaves_check = wish.leave_check && !goes[statement] && Check::of(op).is_some();
+        // A loop that is known not to be entered cannot be said to stay.
         if goes[statement] || leaves_check || (op == Op::While && !solution.takes(statement, true)) {
             let is_held = !outline.allocates(statement) && outline.writes(statement).any(holds);
             return Decision::going(facts, statement, is_held, leaves_check, Rule::Forged);
@@ -80,7 +97,8 @@ pub fn certify_wishes(
         }
         Decision::staying(facts, statement, fates, wish.drop_result && matches!(op, Op::Call { to: Some(_), .. }))
     });
-    let certificate = certify(facts, &plan);
+    let ranges = program.keeps_aborts.then(|| survey(&source, facts, &assumed)).transpose()?.map(|proof| proof.ranges);
+    let certificate = Certificate { ranges, ..certify(facts, &plan) };
     Ok((plan, certificate))
 }
 

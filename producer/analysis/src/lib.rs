@@ -43,9 +43,10 @@ mod wipes;
 mod worklist;
 
 pub use faults::Fault;
-pub use forge::{Wish, certify_wishes, forge};
+pub use forge::{Wish, certify_wishes, forge, forge_assuming};
 pub use liveness::{Because, Link, Reasons};
 pub use optimize::{explain, optimize, optimize_within};
+pub use pcc_prover::{Cause, Doubt, Verdict};
 pub use plan::{Action, Plan};
 pub use rule::Rule;
 pub use wipes::Wipe;
@@ -65,6 +66,10 @@ pub struct Optimization {
     pub program_bytes: usize,
     /// The length of the certificate.
     pub certificate_bytes: usize,
+    /// What the bundle proves of each statement of the source. It is empty if the bundle has no ranges.
+    pub verdicts: Vec<Verdict>,
+    /// For each check that stays unproved, and each loop or call that may not end, its statement and the reason.
+    pub doubts: Vec<(usize, Doubt)>,
     /// The statements that abort whenever they are reached.
     pub faults: Vec<Fault>,
     /// The removed stores that look like wipes.

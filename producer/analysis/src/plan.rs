@@ -94,6 +94,14 @@ impl Plan {
         Self { decisions: index_vec![Decision::KEEP; statements], zeroed: Vec::new() }
     }
 
+    /// The plan that removes only what no run reaches or enters.
+    pub(crate) fn keeping(facts: Facts<'_>) -> Self {
+        Self::from_decisions(facts, |statement, _| match facts.outline.op(statement) {
+            Op::While if !facts.solution.takes(statement, true) => Decision::new(Tag::RemoveFalse, Rule::NeverEntered),
+            _ => Decision::staying(facts, statement, &mut [], false),
+        })
+    }
+
     /// Asks `decide` about each statement and block that is reached; it also fills in the operands' fates.
     pub(crate) fn from_decisions(facts: Facts<'_>, mut decide: impl FnMut(StmtId, &mut Vec<Fate>) -> Decision) -> Self {
         let outline = facts.outline;

@@ -5,13 +5,13 @@ use crate::domain::{Domain, ExtentId, Lane, SetId, Value};
 use crate::graph::{Graph, Interface, Node, Way};
 use crate::ids::{CellId, Ids, NodeId, OperandId, ProcId, StmtId};
 use crate::outline::Outline;
-use crate::proof::Verdict;
 use crate::solution::{ALLOCATED, REACHED, STORED, Solution, lanes};
 use crate::solve;
 use crate::tracking::Tracking;
 use crate::worklist::Worklist;
 use index_vec::{IndexVec, index_vec};
 use pcc_ir::{Access, Heap, Op};
+use pcc_prover::Verdict;
 
 const LARGE_SET: usize = 4;
 

@@ -11,6 +11,7 @@ use crate::solution::Solution;
 use crate::tracking::Tracking;
 use pcc_format::layout::Layouts;
 use pcc_format::limits::Limit;
+use pcc_ir::Op;
 use std::rc::Rc;
 
 /// The checker can afford a set of this many addresses at every access.
@@ -23,6 +24,10 @@ pub const SET_SIZES: [usize; 3] = [Limit::Addresses.max(), SMALL_SET, 1];
 /// How often more sites may be merged under one bound.
 const MAX_RESTARTS: usize = 3;
 
+/// A solution with every cell fixed, and the domain of its sets.
+pub type Coarse = (Domain, Solution);
+
+#[derive(Clone)]
 pub struct Solver<'a> {
     pub outline: &'a Outline<'a>,
     pub layouts: Rc<Layouts>,
@@ -31,8 +36,22 @@ pub struct Solver<'a> {
 }
 
 impl Solver<'_> {
+    pub fn knowing(&self, verdicts: Verdicts) -> Self {
+        Self { verdicts, ..self.clone() }
+    }
+
+    /// The same as [`Solver::coarse`], given that of a solver without verdicts. Only guards can change it.
+    pub fn coarse_again(&self, set_sizes: &[usize], (domain, earlier): Coarse) -> Result<Coarse, TooCostly> {
+        let is_news = |at: StmtId| self.verdicts[at].guard.is_some_and(|truth| earlier.takes(at, !truth));
+        let is_guard = |&at: &StmtId| matches!(self.outline.op(at), Op::If | Op::While | Op::Assert);
+        if earlier.reached().filter(is_guard).any(is_news) {
+            return self.coarse(set_sizes);
+        }
+        Ok((domain, Solution { verdicts: self.verdicts.clone(), ..earlier }))
+    }
+
     /// The solution with every cell fixed, under the first of `set_sizes` that the program's size can afford.
-    pub fn coarse(&self, set_sizes: &[usize]) -> Result<(Domain, Solution), TooCostly> {
+    pub fn coarse(&self, set_sizes: &[usize]) -> Result<Coarse, TooCostly> {
         let mut domain = Domain::new(Sites::new(self.outline, self.layouts.clone()), 0);
         let mut tracking = Tracking::none(self.outline, &domain.sites);
         let mut graph = build(self.outline, &domain, &tracking, None)?;

@@ -12,7 +12,7 @@ use std::rc::Rc;
 /// A program with its encoding.
 pub struct Source<'a> {
     program: &'a Program,
-    encoding: Vec<u8>,
+    pub encoding: Vec<u8>,
     /// Each statement's bytes.
     ranges: Vec<Range<usize>>,
     pub pin: Pin,
@@ -43,6 +43,8 @@ impl<'a> Source<'a> {
             pin: self.pin,
             program_bytes: self.encoding.len(),
             certificate_bytes: certificate.len(),
+            verdicts: Vec::new(),
+            doubts: Vec::new(),
             faults: Vec::new(),
             wipes: Vec::new(),
             notices: Vec::new(),
