@@ -9,7 +9,7 @@ pub const PREDEFINED: &str = include_str!("../library/predefined.h");
 
 /// Standard functions that are left out, and why.
 const LACKING: &[(&str, &str)] = &[
-    ("open close read write lseek stat fstat mmap", "a program has no files, only its standard streams"),
+    ("open close lseek stat fstat mmap", "a program has no files, only its standard streams"),
     ("fork execv sleep usleep nanosleep pthread_create", "a program has no operating system around it"),
 ];
 

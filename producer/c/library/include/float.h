@@ -24,3 +24,18 @@
 #define DBL_TRUE_MIN 0x1p-1074
 #define DBL_MIN 0x1p-1022
 #define DBL_MAX 0x1.fffffffffffffp1023
+#define FLT_HAS_SUBNORM 1
+#define DBL_HAS_SUBNORM 1
+#define DECIMAL_DIG 17
+#define LDBL_MANT_DIG DBL_MANT_DIG
+#define LDBL_DIG DBL_DIG
+#define LDBL_DECIMAL_DIG DBL_DECIMAL_DIG
+#define LDBL_MIN_EXP DBL_MIN_EXP
+#define LDBL_MAX_EXP DBL_MAX_EXP
+#define LDBL_MIN_10_EXP DBL_MIN_10_EXP
+#define LDBL_MAX_10_EXP DBL_MAX_10_EXP
+#define LDBL_EPSILON ((long double)DBL_EPSILON)
+#define LDBL_TRUE_MIN ((long double)DBL_TRUE_MIN)
+#define LDBL_MIN ((long double)DBL_MIN)
+#define LDBL_MAX ((long double)DBL_MAX)
+#define LDBL_HAS_SUBNORM DBL_HAS_SUBNORM

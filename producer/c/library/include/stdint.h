@@ -69,3 +69,7 @@ typedef unsigned long uint_fast16_t, uint_fast32_t, uint_fast64_t, uintptr_t, ui
 #define SIZE_MAX UINT64_MAX
 #define WCHAR_MIN INT32_MIN
 #define WCHAR_MAX INT32_MAX
+#define WINT_MIN 0U
+#define WINT_MAX UINT32_MAX
+#define SIG_ATOMIC_MIN INT32_MIN
+#define SIG_ATOMIC_MAX INT32_MAX

@@ -1,4 +1,5 @@
 #pragma once
+#include <pcc/features.h>
 typedef unsigned long size_t;
 typedef int wchar_t;
 typedef struct { int quot, rem; } div_t;
@@ -8,6 +9,7 @@ typedef struct { long long quot, rem; } lldiv_t;
 #define NULL ((void *)0)
 #define EXIT_SUCCESS 0
 #define EXIT_FAILURE 1
+#define MB_CUR_MAX 1UL
 #define RAND_MAX 2147483647
 
 void *malloc(size_t), *calloc(size_t, size_t), *realloc(void *, size_t), *aligned_alloc(size_t, size_t), free(void *);
@@ -26,6 +28,14 @@ float strtof(const char *, char **);
 div_t div(int, int);
 ldiv_t ldiv(long, long);
 lldiv_t lldiv(long long, long long);
-
-// Declared so that a use is refused by name, at its line.
+long double strtold(const char *, char **);
 char *getenv(const char *);
+int system(const char *);
+
+#if __PCC_POSIX
+#include <alloca.h>
+int posix_memalign(void **, size_t, size_t);
+void *reallocarray(void *, size_t, size_t), srandom(unsigned), srand48(long);
+long random(void), lrand48(void), mrand48(void);
+double drand48(void);
+#endif

@@ -1,4 +1,5 @@
 #pragma once
+#include <pcc/features.h>
 #include <strings.h>
 #undef NULL
 #define NULL ((void *)0)
@@ -13,3 +14,12 @@ char *strcat(char *, const char *), *strncat(char *, const char *, size_t);
 char *strchr(const char *, int), *strrchr(const char *, int), *strstr(const char *, const char *);
 char *strpbrk(const char *, const char *), *strtok(char *, const char *), *strtok_r(char *, const char *, char **);
 char *strdup(const char *), *strndup(const char *, size_t), *strerror(int);
+#if __PCC_POSIX
+void *memccpy(void *, const void *, int, size_t);
+char *strsep(char **, const char *);
+#endif
+#ifdef _GNU_SOURCE
+void *mempcpy(void *, const void *, size_t), *memrchr(const void *, int, size_t);
+void *memmem(const void *, size_t, const void *, size_t);
+char *strcasestr(const char *, const char *);
+#endif

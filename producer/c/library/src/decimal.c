@@ -7,15 +7,15 @@ int __pcc_point;
 int __pcc_is_inexact;
 
 // A digit shifted by this, plus a carry, fits 63 bits.
-enum { WIDEST_SHIFT = 57 };
+enum { WIDEST_SHIFT = 57, MOST_SHIFTS = 20 };
 
 static void prepend(long carry) {
-    for (; carry; carry /= 10) digits[--first] = carry % 10;
+    WHILE(20, carry) DIGIT(--first) = carry % 10, carry /= 10;
 }
 
 static void trim(void) {
-    while (first < end && !digits[first]) first++;
-    while (first < end && !digits[end - 1]) end--;
+    WHILE(DECIMAL_SIZE, first < end && !DIGIT(first)) first++;
+    WHILE(DECIMAL_SIZE, first < end && !DIGIT(end - 1)) end--;
 }
 
 void __pcc_decimal_set(unsigned long value) {
@@ -25,9 +25,10 @@ void __pcc_decimal_set(unsigned long value) {
 
 static inline void multiply(int shift) {
     long carry = 0;
-    for (int at = end - 1; at >= first; at--) {
-        carry += (long)digits[at] << shift;
-        digits[at] = carry % 10;
+    int at = end;
+    WHILE(DECIMAL_SIZE, at > first) {
+        carry += (long)DIGIT(--at) << shift;
+        DIGIT(at) = carry % 10;
         carry /= 10;
     }
     prepend(carry);
@@ -36,10 +37,10 @@ static inline void multiply(int shift) {
 static inline void divide(int shift) {
     long rest = 0;
     int at = first;
-    for (; at < end || (rest && at < DECIMAL_SIZE); at++) {
+    WHILE(DECIMAL_SIZE, at < end || (rest && at < DECIMAL_SIZE)) {
         rest *= 10;
-        if (at < end) rest += digits[at];
-        digits[at] = rest >> shift;
+        if (at < end) rest += DIGIT(at);
+        DIGIT(at++) = rest >> shift;
         rest &= (1L << shift) - 1;
     }
     end = at;
@@ -47,7 +48,8 @@ static inline void divide(int shift) {
 }
 
 void __pcc_decimal_scale(int power_of_two) {
-    for (trim(); power_of_two; trim()) {
+    trim();
+    WHILE(MOST_SHIFTS, power_of_two) {
         int shift = power_of_two < 0 ? -power_of_two : power_of_two;
         if (shift > WIDEST_SHIFT) shift = WIDEST_SHIFT;
         if (power_of_two > 0) {
@@ -57,7 +59,8 @@ void __pcc_decimal_scale(int power_of_two) {
             divide(shift);
             power_of_two += shift;
         }
+        trim();
     }
 }
 
-int __pcc_digit(int index) { return index >= first && index < end ? digits[index] : 0; }
+int __pcc_digit(int index) { return index >= first && index < end ? DIGIT(index) : 0; }

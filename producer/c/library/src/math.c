@@ -73,6 +73,37 @@ inline double frexp(double x, int *exponent) { return ldexp(x, -(*exponent = exp
 static inline double fraction_of(double x) { return copysign(isinf(x) ? 0 : x - trunc(x), x); }
 inline double modf(double x, double *whole) { return *whole = trunc(x), fraction_of(x); }
 
+inline int ilogb(double x) { return !x || isnan(x) ? FP_ILOGB0 : isinf(x) ? 2147483647 : exponent_of(x) - 1; }
+inline double logb(double x) { return !x ? -HUGE_VAL : isfinite(x) ? exponent_of(x) - 1 : x * x; }
+inline double nan(const char *payload) { return NAN; }
+
+double nextafter(double x, double y) {
+    if (!(x < y || x > y)) return x == y ? y : x + y;
+    return x ? __core_from_bits(__core_bits(x) + ((x < y) == (x > 0) ? 1 : -1)) : copysign(0x1p-1074, y);
+}
+
+float nextafterf(float x, float y) {
+    union { float value; int bits; } next = {x};
+    if (!(x < y || x > y)) return x == y ? y : x + y;
+    next.bits += (x < y) == (x > 0) ? 1 : -1;
+    return x ? next.value : copysign(0x1p-149, y);
+}
+
+double remainder(double x, double y) {
+    double size = fabs(y), rest = fabs(fmod(x, 2 * size));
+    int is_odd = rest >= size;
+    if (is_odd) rest -= size;
+    if (rest > size - rest || (rest == size - rest && is_odd)) rest -= size;
+    return signbit(x) ? -rest : rest;
+}
+
+double asinh(double x) {
+    return copysign(fabs(x) > 0x1p28 ? log(fabs(x)) + M_LN2 : log1p(fabs(x) + x * x / (1 + sqrt(1 + x * x))), x);
+}
+
+double acosh(double x) { return x > 0x1p28 ? log(x) + M_LN2 : log1p(x - 1 + sqrt(x - 1) * sqrt(x + 1)); }
+double atanh(double x) { return copysign(log1p(2 * fabs(x) / (1 - fabs(x))) / 2, x); }
+
 inline float sqrtf(float x) { return sqrt(x); }
 inline float cbrtf(float x) { return cbrt(x); }
 inline float floorf(float x) { return floor(x); }
@@ -112,3 +143,12 @@ inline float frexpf(float x, int *exponent) { return frexp(x, exponent); }
 inline float modff(float x, float *whole) { return *whole = trunc(x), fraction_of(x); }
 inline long lroundf(float x) { return round(x); }
 inline long lrintf(float x) { return rint(x); }
+inline long long llroundf(float x) { return round(x); }
+inline long long llrintf(float x) { return rint(x); }
+inline int ilogbf(float x) { return ilogb(x); }
+inline float logbf(float x) { return logb(x); }
+inline float nanf(const char *payload) { return NAN; }
+inline float remainderf(float x, float y) { return remainder(x, y); }
+inline float asinhf(float x) { return asinh(x); }
+inline float acoshf(float x) { return acosh(x); }
+inline float atanhf(float x) { return atanh(x); }

@@ -35,3 +35,16 @@ int rand(void) {
     if (!is_seeded) srand(1);
     return next_random();
 }
+
+inline long random(void) { return rand(); }
+inline void srandom(unsigned seed) { srand(seed); }
+inline int ffs(int value) { return __builtin_ffs(value); }
+inline long imaxabs(long value) { return labs(value); }
+
+// POSIX fixes this sequence.
+static unsigned long state48;
+static unsigned long next48(void) { return state48 = (state48 * 0x5deece66d + 11) & ((1UL << 48) - 1); }
+inline void srand48(long seed) { state48 = (seed & 0xffffffff) << 16 | 0x330e; }
+inline double drand48(void) { return next48() * 0x1p-48; }
+inline long lrand48(void) { return next48() >> 17; }
+inline long mrand48(void) { return (int)(next48() >> 16); }

@@ -10,8 +10,8 @@ static void round_at(long cut) {
     int dropped = __pcc_digit(cut), at = cut - 1;
     int is_up = dropped > 5 || (dropped == 5 && (cut + 1 < end || __pcc_digit(at) & 1));
     if (is_up) {
-        while (__pcc_digit(at) == 9) at--;
-        digits[at] = __pcc_digit(at) + 1;
+        WHILE(DECIMAL_SIZE, __pcc_digit(at) == 9) at--;
+        DIGIT(at) = __pcc_digit(at) + 1;
         if (at < first) first = at;
     }
     end = at + 1;
@@ -23,7 +23,7 @@ static void put_exponent(int SINK, int letter, int exponent, int least_digits) {
     __pcc_put(SINK, exponent < 0 ? '-' : '+');
     if (exponent < 0) exponent = -exponent;
     if (exponent < 10 && least_digits == 2) __pcc_put(SINK, '0');
-    __pcc_put_digits(SINK, exponent, 10, 0);
+    __pcc_put_decimal(SINK, exponent);
 }
 
 static long put_decimal(int SINK, int LETTER, int sign, int flags, int width, long precision) {
@@ -46,10 +46,9 @@ static long put_decimal(int SINK, int LETTER, int sign, int flags, int width, lo
     int start = first < point && first < end ? first : point - 1, has_point = precision || flags & ALTERNATE;
     long length = point - start + has_point + precision + is_scientific * (4 + (exponent * exponent >= 10000));
     long after = __pcc_open_field(SINK, sign, 0, length, flags, width);
-    for (long at = start; at < point + precision; at++) {
-        __pcc_put(SINK, '0' + __pcc_digit(at));
-        if (at == point - 1 && has_point) __pcc_put(SINK, '.');
-    }
+    WHILE(DECIMAL_START, start < point) __pcc_put(SINK, '0' + __pcc_digit(start++));
+    if (has_point) __pcc_put(SINK, '.');
+    for (long at = 0; at < precision; at++) __pcc_put(SINK, '0' + __pcc_digit(point + at));
     if ((LETTER | 32) != 'f' && is_scientific) put_exponent(SINK, 'E' | (LETTER & 32), exponent, 2);
     return after;
 }
@@ -58,7 +57,7 @@ static long put_hexadecimal(int SINK, long mantissa, int exponent, int letter, i
                             long precision) {
     int kept = FRACTION_BITS / 4;
     if (precision < 0) {
-        for (; kept && !(mantissa & 15); kept--) mantissa >>= 4;
+        for (; kept > 0 && !(mantissa & 15); kept--) mantissa >>= 4;
         precision = kept;
     } else if (precision < kept) {
         int dropped = 4 * (kept - precision);
@@ -69,7 +68,7 @@ static long put_hexadecimal(int SINK, long mantissa, int exponent, int letter, i
     long length = 4 + has_point + precision + (square >= 100) + (square >= 10000) + (square >= 1000000);
     long after = __pcc_open_field(SINK, sign, letter + ('x' - 'a'), length, flags, width);
     for (int at = kept; at >= 0; at--) {
-        __pcc_put_digits(SINK, mantissa >> 4 * at & 15, 16, letter);
+        __pcc_put(SINK, __pcc_digit_letter(mantissa >> 4 * at & 15, letter));
         if (at == kept && has_point) __pcc_put(SINK, '.');
     }
     __pcc_repeat(SINK, '0', precision - kept);
@@ -83,7 +82,7 @@ void __pcc_print_float(int SINK, double value, int LETTER, int flags, int width,
     if (biased == INFINITE) {
         after = __pcc_open_field(SINK, sign, 0, 3, flags & LEFT, width);
         int word = mantissa ? 'N' | 'A' << 8 | 'N' << 16 : 'I' | 'N' << 8 | 'F' << 16;
-        for (; word; word >>= 8) __pcc_put(SINK, (word & 255) | (LETTER & 32));
+        for (int at = 0; at < 24; at += 8) __pcc_put(SINK, word >> at | (LETTER & 32));
     } else {
         if (biased) mantissa |= 1L << FRACTION_BITS;
         int exponent = mantissa ? biased + !biased - BIAS : 0;

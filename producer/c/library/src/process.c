@@ -1,8 +1,6 @@
-// The start and the end of a run, and error numbers.
-#include <errno.h>
-#include <pcc/streams.h>
-
-int errno;
+// The start and the end of a run, and signals.
+#include <pcc/core.h>
+#include <signal.h>
 
 enum { HANDLERS = 32 };
 typedef void handler(void);
@@ -27,35 +25,19 @@ inline void exit(int status) {
     __core_exit(status);
 }
 
-char *strerror(int number) {
-    switch (number) {
-    case 0: return "Success";
-    case EPERM: return "Operation not permitted";
-    case ENOENT: return "No such file or directory";
-    case EINTR: return "Interrupted system call";
-    case EIO: return "Input/output error";
-    case EAGAIN: return "Resource temporarily unavailable";
-    case ENOMEM: return "Cannot allocate memory";
-    case EACCES: return "Permission denied";
-    case EFAULT: return "Bad address";
-    case EBUSY: return "Device or resource busy";
-    case EEXIST: return "File exists";
-    case ENODEV: return "No such device";
-    case EINVAL: return "Invalid argument";
-    case ENOSPC: return "No space left on device";
-    case EDOM: return "Numerical argument out of domain";
-    case ERANGE: return "Numerical result out of range";
-    case ENOSYS: return "Function not implemented";
-    case EOVERFLOW: return "Value too large for defined data type";
-    case EILSEQ: return "Invalid or incomplete multibyte or wide character";
-    case ENOTSUP: return "Operation not supported";
-    case ETIMEDOUT: return "Connection timed out";
-    default: return "Unknown error";
-    }
+// Only `raise` sends a signal.
+static __pcc_signal_handler *actions[NSIG];
+
+__pcc_signal_handler *signal(int number, __pcc_signal_handler *action) {
+    if (number <= 0 || number >= NSIG || number == SIGKILL) return SIG_ERR;
+    __pcc_signal_handler *old = actions[number];
+    actions[number] = action;
+    return old;
 }
 
-void perror(const char *prefix) {
-    if (prefix && *prefix) __pcc_put_text(STDERR, prefix), __pcc_put_text(STDERR, ": ");
-    __pcc_put_text(STDERR, strerror(errno));
-    __core_eputc('\n');
+int raise(int number) {
+    if (number < 0 || number >= NSIG) return -1;
+    if (number && actions[number] == SIG_DFL) abort();
+    if (number && actions[number] != SIG_IGN) actions[number](number);
+    return 0;
 }

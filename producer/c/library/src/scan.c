@@ -136,7 +136,7 @@ inline void __pcc_scan(int SOURCE, int letter, int bytes, long width, const char
     if (letter == 'c' || letter == 's' || letter == '[') {
         scan_bytes(SOURCE, letter, width, set, to);
     } else if ((letter | 32) == 'a' || ((letter | 32) >= 'e' && (letter | 32) <= 'g')) {
-        double value = __pcc_scan_float(SOURCE, bytes == 4, width);
+        double value = __pcc_scan_float(SOURCE, bytes == 4, width, 0);
         if (is_assigned && !__pcc_failure) {
             if (bytes == 4) *(float *)to = value;
             else *(double *)to = value;
@@ -149,7 +149,7 @@ inline void __pcc_scan(int SOURCE, int letter, int bytes, long width, const char
 }
 
 static inline long to_integer(const char *string, char **end, int base, int is_signed) {
-    __core_assert(base != 1 && base >= 0 && base <= 36);
+    if (base == 1 || base < 0 || base > 36) return errno = EINVAL, 0;
     __pcc_scan_start(STRING, string);
     long value = scan_integer(STRING, base, is_signed, 0);
     if (end) *end = (char *)string + __pcc_accepted;
@@ -160,6 +160,8 @@ inline long strtol(const char *string, char **end, int base) { return to_integer
 inline long long strtoll(const char *string, char **end, int base) { return to_integer(string, end, base, 1); }
 inline unsigned long strtoul(const char *string, char **end, int base) { return to_integer(string, end, base, 0); }
 inline unsigned long long strtoull(const char *string, char **end, int base) { return strtoul(string, end, base); }
+inline long strtoimax(const char *string, char **end, int base) { return strtol(string, end, base); }
+inline unsigned long strtoumax(const char *string, char **end, int base) { return strtoul(string, end, base); }
 long atol(const char *string) { return strtol(string, 0, 10); }
 inline long long atoll(const char *string) { return atol(string); }
 inline int atoi(const char *string) { return atol(string); }

@@ -1,4 +1,5 @@
 // Reading floating values, correctly rounded.
+#include <ctype.h>
 #include <errno.h>
 #include <pcc/decimal.h>
 #include <pcc/streams.h>
@@ -8,7 +9,7 @@ enum { SIGNIFICANT_DIGITS = 780, HUGE_EXPONENT = 100000000 };
 #define INFINITE __core_from_bits(0x7ffL << 52)
 
 // `mantissa` × 2^`exponent`, a little more if `is_inexact`, rounded to the type.
-static double assemble(long mantissa, long exponent, int is_single) {
+double __pcc_assemble(long mantissa, long exponent, int is_single) {
     if (!mantissa) return 0;
     for (; !(mantissa >> 61); exponent--) mantissa *= 2;
     long dropped = is_single ? 62 - 24 : 62 - 53, tiny_by = (is_single ? -149 : -1074) - (exponent + dropped);
@@ -27,7 +28,7 @@ static double from_decimal(long exponent, int is_single) {
     __pcc_decimal_scale(0);
     if (first == end) return 0;
     long magnitude = point - first + exponent, binary_exponent = 0, mantissa = 0;
-    if (magnitude > 310 || magnitude < -325) return assemble(1, magnitude * 4, is_single);
+    if (magnitude > 310 || magnitude < -325) return __pcc_assemble(1, magnitude * 4, is_single);
     for (point += exponent; point - first != 18;) {
         int shift = 3 * (18 - (point - first));
         __pcc_decimal_scale(shift);
@@ -35,7 +36,7 @@ static double from_decimal(long exponent, int is_single) {
     }
     for (int at = first; at < point; at++) mantissa = 10 * mantissa + __pcc_digit(at);
     is_inexact |= end > point;
-    return assemble(mantissa, binary_exponent, is_single);
+    return __pcc_assemble(mantissa, binary_exponent, is_single);
 }
 
 static long scan_exponent(int SOURCE, int letter) {
@@ -67,7 +68,7 @@ static double scan_finite(int SOURCE, int is_single) {
             int has_room = base == 16 ? !(mantissa >> 56) : end - first < SIGNIFICANT_DIGITS;
             if (!has_room) is_inexact |= digit != 0;
             else if (base == 16) mantissa = 16 * mantissa + digit;
-            else if (digit || first < end) digits[end++] = digit;
+            else if (digit || first < end) DIGIT(end++) = digit;
             scale += !has_room - is_fraction;
             has_digits = 1;
             __pcc_advance(SOURCE);
@@ -79,7 +80,8 @@ static double scan_finite(int SOURCE, int is_single) {
     if (!has_digits) return 0;
     point = end;
     long exponent = scan_exponent(SOURCE, base == 16 ? 'p' : 'e');
-    return base == 16 ? assemble(mantissa, 4 * scale + exponent, is_single) : from_decimal(scale + exponent, is_single);
+    if (base == 16) return __pcc_assemble(mantissa, 4 * scale + exponent, is_single);
+    return from_decimal(scale + exponent, is_single);
 }
 
 // Takes as much of `word` as is there.
@@ -89,7 +91,19 @@ static int scan_word(int SOURCE, const char *word) {
     return !*word;
 }
 
-double __pcc_scan_float(int SOURCE, int is_single, long width) {
+// The number in the parentheses after `nan`, or 0.
+static long scan_payload(int SOURCE) {
+    if (!__pcc_take(SOURCE, '(')) return 0;
+    int base = !__pcc_take(SOURCE, '0') ? 10 : __pcc_take(SOURCE, 'x') ? 16 : 8, is_number = 1;
+    long payload = 0;
+    for (int byte; isalnum(byte = __pcc_peek(SOURCE)) || byte == '_'; __pcc_advance(SOURCE)) {
+        is_number &= __pcc_digit_value(byte) < base;
+        payload = payload * base + __pcc_digit_value(byte);
+    }
+    return scan_word(SOURCE, ")") && is_number ? payload : 0;
+}
+
+double __pcc_scan_float(int SOURCE, int is_single, long width, int takes_payload) {
     __pcc_start_field(SOURCE, width);
     int is_negative = __pcc_take_sign(SOURCE), letter = __pcc_peek(SOURCE) | 32;
     double value = INFINITE;
@@ -97,8 +111,9 @@ double __pcc_scan_float(int SOURCE, int is_single, long width) {
         if (scan_word(SOURCE, "inf") && !scan_word(SOURCE, "inity") && __pcc_scanned > __pcc_accepted)
             __pcc_failure = MISMATCH;
     } else if (letter == 'n') {
-        scan_word(SOURCE, "nan");
-        value = __core_from_bits(0xfffL << 51);
+        // glibc's `scanf` takes no payload.
+        long payload = scan_word(SOURCE, "nan") && takes_payload ? scan_payload(SOURCE) : 0;
+        value = __core_from_bits(0xfffL << 51 | (payload << 29 * is_single & ((1L << 51) - 1)));
     } else {
         value = scan_finite(SOURCE, is_single);
     }
@@ -109,11 +124,12 @@ double __pcc_scan_float(int SOURCE, int is_single, long width) {
 
 static inline double to_float(const char *string, char **rest, int is_single) {
     __pcc_scan_start(STRING, string);
-    double value = __pcc_scan_float(STRING, is_single, 0);
+    double value = __pcc_scan_float(STRING, is_single, 0, 1);
     if (rest) *rest = (char *)string + __pcc_accepted;
     return value;
 }
 
 inline double strtod(const char *string, char **rest) { return to_float(string, rest, 0); }
 inline float strtof(const char *string, char **rest) { return to_float(string, rest, 1); }
+inline long double strtold(const char *string, char **rest) { return to_float(string, rest, 0); }
 inline double atof(const char *string) { return to_float(string, 0, 0); }

@@ -8,6 +8,8 @@
 inline void *memmove(void *to, const void *from, size_t size) { return __core_copy(to, from, size), to; }
 inline void *memcpy(void *to, const void *from, size_t size) { return __core_copy(to, from, size), to; }
 inline void *memset(void *to, int byte, size_t size) { return __core_fill(to, byte, size), to; }
+inline void *mempcpy(void *to, const void *from, size_t size) { return __core_copy(to, from, size), to + size; }
+inline void bcopy(const void *from, void *to, size_t size) { __core_copy(to, from, size); }
 inline void bzero(void *to, size_t size) { __core_fill(to, 0, size); }
 inline void *memset_explicit(void *to, int byte, size_t size) { return __core_wipe(to, byte, size), to; }
 inline void explicit_bzero(void *to, size_t size) { __core_wipe(to, 0, size); }
@@ -19,16 +21,14 @@ inline void __pcc_copy_volatile(char *to, const char *from, size_t size) {
     for (; at < size; at++) *(volatile char *)(to + at) = from[at];
 }
 
-int memcmp(const void *a, const void *b, size_t size) {
-    size_t at = 0;
-    // Whole words first, since the bytes of an address cannot be read.
-    while (at + 8 <= size && *(void **)(a + at) == *(void **)(b + at)) at += 8;
-    for (; at < size; at++) {
-        int difference = BYTE(a, at) - BYTE(b, at);
-        if (difference) return difference;
-    }
-    return 0;
+// The loops over a length are inlined too, so that the checker sees each with its own length and blocks.
+inline int memcmp(const void *a, const void *b, size_t size) {
+    int difference = 0;
+    for (size_t at = 0; at < size && !difference; at++) difference = BYTE(a, at) - BYTE(b, at);
+    return difference;
 }
+
+inline int bcmp(const void *a, const void *b, size_t size) { return memcmp(a, b, size); }
 
 size_t strlen(const char *text) {
     size_t length = 0;
@@ -37,7 +37,7 @@ size_t strlen(const char *text) {
 }
 
 // The index of the first `byte`, or `size`.
-static size_t find_byte(const void *bytes, int byte, size_t size) {
+static inline size_t find_byte(const void *bytes, int byte, size_t size) {
     size_t at = 0;
     while (at < size && BYTE(bytes, at) != byte) at++;
     return at;
@@ -48,6 +48,24 @@ inline size_t strnlen(const char *text, size_t size) { return find_byte(text, 0,
 inline void *memchr(const void *bytes, int byte, size_t size) {
     size_t at = find_byte(bytes, byte & 255, size);
     return at < size ? (void *)bytes + at : 0;
+}
+
+inline void *memrchr(const void *bytes, int byte, size_t size) {
+    for (size_t at = size; at > 0; at--)
+        if (BYTE(bytes, at - 1) == (byte & 255)) return (void *)bytes + at - 1;
+    return 0;
+}
+
+inline void *memccpy(void *to, const void *from, int last, size_t size) {
+    size_t at = find_byte(from, last & 255, size);
+    __core_copy(to, from, at < size ? at + 1 : size);
+    return at < size ? to + at + 1 : 0;
+}
+
+inline void *memmem(const void *bytes, size_t size, const void *wanted, size_t length) {
+    for (size_t at = 0; at + length <= size; at++)
+        if (!memcmp(bytes + at, wanted, length)) return (void *)bytes + at;
+    return 0;
 }
 
 static int compare(const char *a, const char *b, size_t size, int IS_BOUNDED, int IGNORES_CASE) {
@@ -113,10 +131,10 @@ static long find_char(const char *text, char wanted, int IS_LAST) {
     }
 }
 
-static long find_text(const char *text, const char *wanted) {
+static long find_text(const char *text, const char *wanted, int IGNORES_CASE) {
     size_t length = strlen(wanted);
     for (long at = 0;; at++) {
-        if (!strncmp(text + at, wanted, length)) return at;
+        if (!compare(text + at, wanted, length, 1, IGNORES_CASE)) return at;
         if (!text[at]) return -1;
     }
 }
@@ -124,7 +142,8 @@ static long find_text(const char *text, const char *wanted) {
 static inline char *at_index(const char *text, long index) { return index < 0 ? 0 : (char *)text + index; }
 inline char *strchr(const char *text, int wanted) { return at_index(text, find_char(text, wanted, 0)); }
 inline char *strrchr(const char *text, int wanted) { return at_index(text, find_char(text, wanted, 1)); }
-inline char *strstr(const char *text, const char *wanted) { return at_index(text, find_text(text, wanted)); }
+inline char *strstr(const char *text, const char *wanted) { return at_index(text, find_text(text, wanted, 0)); }
+inline char *strcasestr(const char *text, const char *wanted) { return at_index(text, find_text(text, wanted, 1)); }
 
 static size_t span(const char *text, const char *set, int is_inside) {
     size_t length = 0;
@@ -147,6 +166,12 @@ inline char *strtok_r(char *text, const char *separators, char **rest) {
     if (after == token) token = 0;
     if (*after) *after++ = 0;
     *rest = after;
+    return token;
+}
+
+inline char *strsep(char **rest, const char *separators) {
+    char *token = *rest;
+    if (token && (*rest = strpbrk(token, separators))) *(*rest)++ = 0;
     return token;
 }
 

@@ -1,6 +1,6 @@
 //! The `printf` family.
 
-use super::{COUNTED, Format, STDOUT, STRING};
+use super::{Argument, COUNTED, Format, STDOUT, STRING};
 use crate::lower::address::Address;
 use crate::lower::{Lowering, Result};
 use crate::scalar::Scalar;
@@ -8,8 +8,10 @@ use crate::types::Kind;
 use pcc_ir::Binary;
 
 /// The flags, in the order of their bits in `library/include/pcc/streams.h`.
-const FLAGS: &[u8] = b"-+ #0";
-/// Text up to this length is put byte by byte, which is shorter than a literal and a call.
+const FLAGS: &[u8] = b"-+ #0'";
+/// The last flag groups digits, but not in the "C" locale.
+const KNOWN_FLAGS: i64 = 31;
+/// Text up to this length is put byte by byte, which is shorter than a call.
 const SHORT_TEXT: usize = 4;
 
 impl Lowering<'_> {
@@ -21,7 +23,7 @@ impl Lowering<'_> {
         mut format: Format,
         is_used: bool,
     ) -> Result<Scalar> {
-        let is_counted = is_used || sink.as_int() == Some(STRING) || has_count(format.text);
+        let is_counted = is_used || sink.as_int().is_some_and(|sink| sink & STRING != 0) || has_count(format.text);
         let sink = self.frame.hold(sink.with(Binary::BitOr, if is_counted { COUNTED } else { 0 }));
         let [to, room] = buffer.map(|value| {
             let value = self.shield(value);
@@ -34,15 +36,12 @@ impl Lowering<'_> {
         loop {
             format.conversion = format.text;
             match format.next() {
-                Some(b'%') if !format.eat(b'%') => {
-                    self.print_text(&sink, std::mem::take(&mut text))?;
-                    self.print_conversion(&sink, &mut format)?;
-                }
+                Some(b'%') if !format.eat(b'%') => self.print_conversion(&sink, &mut format, &mut text)?,
                 Some(byte) => text.push(byte),
                 None => break,
             }
         }
-        self.print_text(&sink, text)?;
+        self.print_text(&sink, &text)?;
         if is_counted {
             self.helper_if_used("__pcc_print_end", vec![sink, to, room], is_used)
         } else {
@@ -50,39 +49,62 @@ impl Lowering<'_> {
         }
     }
 
-    fn print_text(&mut self, sink: &Scalar, mut text: Vec<u8>) -> Result<()> {
-        if text.len() <= if sink.as_int() == Some(STDOUT) { SHORT_TEXT } else { 1 } {
-            return text
-                .into_iter()
-                .try_for_each(|byte| self.helper("__pcc_put", [sink.clone(), Scalar::int(byte.into())]).map(drop));
+    fn print_text(&mut self, sink: &Scalar, text: &[u8]) -> Result<()> {
+        for piece in text.chunks(8) {
+            if piece.len() <= if sink.as_int() == Some(STDOUT) { SHORT_TEXT } else { 1 } {
+                for &byte in piece {
+                    self.helper("__pcc_put", [sink.clone(), Scalar::int(byte.into())])?;
+                }
+            } else {
+                let word = piece.iter().rfold(0, |word, &byte| word << 8 | i64::from(byte));
+                self.helper("__pcc_put_word", [sink.clone(), Scalar::int(word)])?;
+            }
         }
-        text.push(0);
-        // Its end is known to be inside the block, so it needs no window.
-        let address = self.literal(&text).for_range(1);
-        self.helper("__pcc_put_text", [sink.clone(), Scalar::of(address, Kind::Pointer)]).map(drop)
+        Ok(())
     }
 
-    fn amount(&self, format: &mut Format) -> Result<Scalar> {
+    fn amount(&mut self, format: &mut Format) -> Result<Scalar> {
         if format.eat(b'*') {
             return Ok(self.format_argument(format, Kind::INT)?.0.exact(Kind::INT));
         }
         Ok(Scalar::int(format.number().unwrap_or(0)))
     }
 
-    fn print_conversion(&mut self, sink: &Scalar, format: &mut Format) -> Result<()> {
+    /// `text` is the literal text that has not been put yet.
+    fn print_conversion(&mut self, sink: &Scalar, format: &mut Format, text: &mut Vec<u8>) -> Result<()> {
         let mut flags = 0;
         while let Some(bit) = FLAGS.iter().position(|&flag| format.eat(flag)) {
-            flags |= 1 << bit;
+            flags |= 1 << bit & KNOWN_FLAGS;
         }
         let width = self.amount(format)?;
         let precision = if format.eat(b'.') { self.amount(format)? } else { Scalar::int(-1) };
         let (bytes, letter) = (format.length(), format.next().unwrap_or(0));
+        let unit = self.unit;
+        let field = |literal| field_of(unit.string(literal)?, flags, width.as_int()?, precision.as_int()?);
+        match format.arguments.as_slice().first().filter(|_| (bytes, letter) == (4, b's')) {
+            Some(&Argument::Literal(literal)) if let Some(field) = field(literal) => {
+                text.extend(field);
+                format.arguments.next();
+                return Ok(());
+            }
+            _ => self.print_text(sink, &std::mem::take(text))?,
+        }
+        if let (4, b's', [Argument::Choice(guard, arms), ..]) = (bytes, letter, format.arguments.as_slice())
+            && field(arms[0]).is_some()
+        {
+            self.for_either(guard.clone(), *arms, |lowering, arm| {
+                lowering.print_text(sink, &field(arm).unwrap_or_default())
+            })?;
+            format.arguments.next();
+            return Ok(());
+        }
         let (helper, kind) = match letter {
             b'd' | b'i' => ("__pcc_print_integer", Kind::Int { bytes, signed: true }),
             b'u' | b'o' | b'x' | b'X' => ("__pcc_print_integer", Kind::unsigned(bytes)),
             b'f' | b'F' | b'e' | b'E' | b'g' | b'G' | b'a' | b'A' => ("__pcc_print_float", Kind::Double),
             b'c' if bytes == 4 => ("__pcc_print_char", Kind::INT),
             b's' if bytes == 4 => ("__pcc_print_string", Kind::Pointer),
+            b'p' => ("__pcc_print_pointer", Kind::Pointer),
             b'n' => {
                 let (to, count) = (self.format_argument(format, Kind::Pointer)?.0, self.helper("__pcc_printed", [])?);
                 self.store(Address::at(to), count, Kind::unsigned(bytes), false);
@@ -91,9 +113,17 @@ impl Lowering<'_> {
             _ => return Err(self.unknown_conversion(format)),
         };
         let value = self.format_argument(format, kind)?.0.exact(kind);
-        self.helper(helper, [sink.clone(), value, Scalar::int(letter.into()), Scalar::int(flags), width, precision])
-            .map(drop)
+        let mut operands = vec![sink.clone(), value, Scalar::int(letter.into()), Scalar::int(flags), width, precision];
+        operands.extend((helper == "__pcc_print_integer").then(|| Scalar::int(bytes.into())));
+        self.helper(helper, operands).map(drop)
     }
+}
+
+/// What `%s` puts for `text`, unless the field is very wide.
+fn field_of(mut text: Vec<u8>, flags: i64, width: i64, precision: i64) -> Option<Vec<u8>> {
+    text.truncate(usize::try_from(precision).unwrap_or(usize::MAX));
+    let spaces = vec![b' '; usize::from(u8::try_from(width).ok()?).saturating_sub(text.len())];
+    Some(if flags & 1 == 0 { [spaces, text] } else { [text, spaces] }.concat())
 }
 
 /// Whether a format may have a `%n`.

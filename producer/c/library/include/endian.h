@@ -1,0 +1,19 @@
+#pragma once
+#define __LITTLE_ENDIAN 1234
+#define __BIG_ENDIAN 4321
+#define __BYTE_ORDER 1234
+#define LITTLE_ENDIAN 1234
+#define BIG_ENDIAN 4321
+#define BYTE_ORDER 1234
+#define htobe16 __builtin_bswap16
+#define be16toh __builtin_bswap16
+#define htobe32 __builtin_bswap32
+#define be32toh __builtin_bswap32
+#define htobe64 __builtin_bswap64
+#define be64toh __builtin_bswap64
+#define htole16(x) ((__UINT16_TYPE__)(x))
+#define le16toh(x) ((__UINT16_TYPE__)(x))
+#define htole32(x) ((__UINT32_TYPE__)(x))
+#define le32toh(x) ((__UINT32_TYPE__)(x))
+#define htole64(x) ((__UINT64_TYPE__)(x))
+#define le64toh(x) ((__UINT64_TYPE__)(x))
