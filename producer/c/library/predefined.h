@@ -2,7 +2,6 @@
 #define __PCC__ 1
 #define __STDC__ 1
 #define __STDC_HOSTED__ 1
-#define __STDC_VERSION__ 201710L
 #define __DATE__ "Jan  1 1970"
 #define __TIME__ "00:00:00"
 #define __TIMESTAMP__ "Thu Jan  1 00:00:00 1970"
@@ -17,7 +16,6 @@
 #define __GNUC__ 12
 #define __GNUC_MINOR__ 2
 #define __GNUC_PATCHLEVEL__ 0
-#define __GNUC_STDC_INLINE__ 1
 #define __LP64__ 1
 #define _LP64 1
 #define __ORDER_LITTLE_ENDIAN__ 1234
@@ -131,3 +129,13 @@
 #define __DBL_EPSILON__ 0x1p-52
 #define __DBL_MIN__ 0x1p-1022
 #define __DBL_MAX__ 0x1.fffffffffffffp1023
+
+// For code that does without <stdarg.h>.
+typedef char *__pcc_va_list;
+char *__core_arguments(void);
+#define __PCC_SLOT(type) ((sizeof(type) + 7) / 8 * 8)
+#define __builtin_va_list __pcc_va_list
+#define __builtin_va_start(list, ...) ((void)((list) = __core_arguments()))
+#define __builtin_va_arg(list, type) (*(__typeof__(type) *)(((list) += __PCC_SLOT(type)) - __PCC_SLOT(type)))
+#define __builtin_va_copy(to, from) ((void)((to) = (from)))
+#define __builtin_va_end(list) ((void)(list))

@@ -23,6 +23,7 @@ mod symbols;
 mod types;
 mod usage;
 
+pub use front::warnings;
 pub use options::{Options, Standard};
 
 use front::Front;
@@ -30,11 +31,7 @@ use interface::Header;
 use pcc_ir::{Diagnostic, Program, Sources};
 use std::path::PathBuf;
 
-pub use front::warnings;
-
 /// Links the C files at `paths` into one program. `sources` gains these files first, then each header read.
-///
-/// The deepest source that is not refused needs a stack of a few hundred MiB.
 pub fn lower(paths: &[PathBuf], options: &Options, sources: &mut Sources) -> Result<Program, Vec<Diagnostic>> {
     lower_module(paths, options, sources).map(|(program, _)| program)
 }
@@ -45,11 +42,12 @@ pub fn lower_module(
     options: &Options,
     sources: &mut Sources,
 ) -> Result<(Program, Option<Header>), Vec<Diagnostic>> {
-    let front = Front::new(std::mem::take(sources), options);
-    let program = front.compile_all(paths, options).and_then(|units| {
-        let header = options.interface.as_ref().map(|path| interface::read(&front, units.len() as u32, path, options));
+    let mut front = Front::new(std::mem::take(sources), options);
+    let program = front::on_sized_stack(&mut front, |front| {
+        let units = front.compile_all(paths, options)?;
+        let header = options.interface.as_ref().map(|path| interface::read(front, units.len() as u32, path, options));
         let header = header.transpose()?;
-        Ok((lower::program(&front, &units, header.as_ref())?, header))
+        Ok((lower::program(front, &units, header.as_ref())?, header))
     });
     *sources = front.into_sources();
     program

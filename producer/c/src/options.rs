@@ -26,6 +26,24 @@ pub struct Options {
     pub stdin: Option<String>,
 }
 
+impl Options {
+    /// The directives that the options stand for.
+    pub(crate) fn directives(&self) -> String {
+        let Standard { edition, is_gnu } = self.standard;
+        let mut lines =
+            Vec::from_iter(edition.stdc_version().map(|version| format!("#define __STDC_VERSION__ {version}")));
+        lines.push(format!("#define __GNUC_{}_INLINE__ 1", if edition == Std::C89 { "GNU" } else { "STDC" }));
+        lines.extend((!is_gnu).then(|| "#define __STRICT_ANSI__ 1".into()));
+        lines.extend(self.unsigned_char.then(|| "#define __CHAR_UNSIGNED__ 1".into()));
+        lines.extend(self.undefines.iter().map(|name| format!("#undef {name}")));
+        let defines = self.defines.iter().map(|define| define.split_once('=').unwrap_or((define, "1")));
+        lines.extend(defines.map(|(name, value)| format!("#define {name} {value}")));
+        lines.extend(self.forced_includes.iter().map(|path| format!("#include \"{}\"", path.display())));
+        // The empty line keeps a final backslash from joining two of them.
+        lines.into_iter().map(|line| line.replace(['\n', '\r'], " ") + "\n\n").collect()
+    }
+}
+
 /// A dialect of C. The default is gcc 12's, `gnu17`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Standard {

@@ -30,7 +30,7 @@ static void keep(size_t at, int byte) {
     buffer[at] = byte;
 }
 
-static inline void keep_short(size_t at, int byte) {
+static void keep_short(size_t at, int byte) {
     if (at < SHORT_SIZE) short_buffer[at] = byte;
 }
 

@@ -2,14 +2,13 @@
 //! `for (a; b; c) { … }` is given to it as `while (0) { a; if (b); c; … }`, and read back as what it was.
 
 use super::Unit;
-use super::splices::{self, Splice};
-use rucc_lex::{Keyword, Punct, Token, TokenKind, Tokens};
+use super::token::{Edit, Token};
+use rucc_base::Interner;
+use rucc_lex::Punct;
 use rucc_sema::{ExprId, Stmt, StmtId};
 
 /// A unit with no more braces than this inside each other is left as it is.
 const SHALLOW_BRACES: i32 = 100;
-/// The position of the 0 in such a `while`.
-const MARK: u32 = (3 << 30) - 1;
 
 /// A `for` that was folded into its block.
 pub struct FoldedLoop<'a> {
@@ -19,47 +18,38 @@ pub struct FoldedLoop<'a> {
     pub body: &'a [StmtId],
 }
 
-fn nesting(token: &Token, open: Punct, close: Punct) -> i32 {
-    i32::from(token.kind == TokenKind::Punct(open)) - i32::from(token.kind == TokenKind::Punct(close))
-}
-
-pub fn fold(tokens: &mut Tokens) {
+pub fn edits(tokens: &[Token], names: &Interner) -> Vec<Edit> {
     let mut depth = 0;
-    let is_deep = tokens.tokens.iter().any(|token| {
-        depth += nesting(token, Punct::LBrace, Punct::RBrace);
+    let is_deep = tokens.iter().any(|token| {
+        depth += i32::from(token.is(Punct::LBrace)) - i32::from(token.is(Punct::RBrace));
         depth > SHALLOW_BRACES
     });
-    if is_deep {
-        let starts = (0..tokens.tokens.len()).filter(|&at| tokens.tokens[at].keyword() == Some(Keyword::For));
-        let splices = starts.filter_map(|at| folded(tokens, at)).collect();
-        splices::apply(tokens, splices);
-    }
+    let starts = (0..tokens.len()).filter(|&at| is_deep && tokens[at].spelling(names) == "for");
+    starts.filter_map(|at| folded(tokens, at, names)).flatten().collect()
 }
 
-/// The splice for the `for` at `at`, if its body has braces and its header has no statement inside.
-fn folded(tokens: &Tokens, at: usize) -> Option<Splice> {
-    let (mut open, rest) = (0, &tokens.tokens[at..]);
-    let close = 1 + rest[1..].iter().position(|token| {
-        open += nesting(token, Punct::LParen, Punct::RParen);
-        open == 0 || token.keyword() == Some(Keyword::For)
+/// The edits for the `for` at `at`, if its body has braces and its header has no statement inside.
+fn folded(tokens: &[Token], at: usize, names: &Interner) -> Option<[Edit; 4]> {
+    let mut open = 0;
+    let close = (at + 1..tokens.len()).find(|&index| {
+        open += tokens[index].nesting();
+        open == 0 || tokens[index].spelling(names) == "for"
     })?;
-    let clauses: Vec<_> = rest.get(2..close)?.split(|token| token.kind == TokenKind::Punct(Punct::Semi)).collect();
-    let (&[init, cond, step], brace) = (&clauses[..], *rest.get(close + 1)?) else { return None };
-    (open == 0 && brace.kind == TokenKind::Punct(Punct::LBrace)).then_some(())?;
-    let keyword = |keyword| Token { kind: TokenKind::Keyword(keyword), ..rest[0] };
-    let (left, right, semicolon) = (rest[1], rest[close], rest[2 + init.len()]);
-    let test = if cond.is_empty() { Vec::new() } else { [&[keyword(Keyword::If), left], cond, &[right]].concat() };
-    let head = [keyword(Keyword::While), left, splices::zero_at(MARK, tokens), right, brace];
-    Some((at..at + close + 2, [&head, init, &[semicolon], &test, &[semicolon], step, &[semicolon]].concat()))
+    let semicolons: Vec<_> = (at..close).filter(|&index| tokens[index].is(Punct::Semi)).collect();
+    let (&[first, second], 0, true) = (&semicolons[..], open, tokens.get(close + 1)?.is(Punct::LBrace)) else {
+        return None;
+    };
+    let [before, after] = if second == first + 1 { [";", ";"] } else { ["; if (", ");"] };
+    let edits =
+        [(at..at + 2, "while (0) {"), (first..first + 1, before), (second..second + 1, after), (close..close + 2, ";")];
+    Some(edits.map(|(range, text)| (range, text.into())))
 }
 
 impl Unit<'_> {
     /// The `for` that a `while` with this condition and body stands for, if any.
     pub fn folded_loop(&self, cond: ExprId, body: StmtId) -> Option<FoldedLoop<'_>> {
         let tast = &self.tast;
-        let (Stmt::Block(list), MARK) = (tast[body], tast.expr_span(self.without_conversions(cond)).lo) else {
-            return None;
-        };
+        let (Stmt::Block(list), true) = (tast[body], self.is_inserted(tast.expr_span(cond))) else { return None };
         let (&[init, test, step], body) = tast[list].split_first_chunk()?;
         let cond = if let Stmt::If { cond, .. } = tast[test] { Some(cond) } else { None };
         Some(FoldedLoop { init, cond, step: if let Stmt::Expr(step) = tast[step] { Some(step) } else { None }, body })

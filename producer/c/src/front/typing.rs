@@ -2,6 +2,7 @@
 
 use pcc_ir::{Diagnostic, Sources, Span};
 use std::borrow::Cow;
+use std::path::{Path, PathBuf};
 
 const KEYWORDS: &str = "break case char const continue default do double else enum float for goto if int long return \
                         short signed sizeof static struct switch typedef union unsigned void while";
@@ -97,16 +98,48 @@ pub fn misfit_in(name: &str) -> Option<String> {
     Some(format!("the character `{misfit}` (U+{:04X}) is not part of C{remedy}", u32::from(misfit)))
 }
 
+/// What to do about a header that is in none of `folders`, of which the first is that of the including file.
+pub fn header_advice(name: &str, folders: &[PathBuf]) -> String {
+    const OF_SYSTEMS: &str = "pthread.h threads.h fcntl.h dirent.h dlfcn.h termios.h poll.h netdb.h windows.h conio.h";
+    let wanted = name.replace('\\', "/");
+    let builtin =
+        || crate::library::HEADERS.iter().map(|header| header.0).find(|header| header.eq_ignore_ascii_case(&wanted));
+    match folders.iter().find_map(|folder| in_any_case(folder, &wanted)).or_else(|| builtin().map(String::from)) {
+        Some(found) if found == name => "it is beside this file, so write its name in `\"\"`".into(),
+        Some(found) if found == wanted => format!("write `/` in place of a backslash, as in `{found}`"),
+        Some(found) => format!("letter case matters, so write `{found}`"),
+        None if OF_SYSTEMS.split(' ').any(|header| header == name)
+            || ["sys/", "linux/", "netinet/", "arpa/"].iter().any(|folder| name.starts_with(folder)) =>
+        {
+            "a program has no operating system around it, so leave out the code that needs one".into()
+        }
+        None if ["complex.h", "fenv.h", "tgmath.h", "stdatomic.h", "uchar.h", "wctype.h"].contains(&name) => {
+            "the built-in library lacks this standard header".into()
+        }
+        None => "it is not a built-in header, so name its folder with -I".into(),
+    }
+}
+
+/// How the file `name` in `folder` is spelled, if it is there in any letter case.
+fn in_any_case(folder: &Path, name: &str) -> Option<String> {
+    let (mut path, mut parts) = (Path::new(".").join(folder), Vec::new());
+    for part in name.split('/') {
+        let entries = path.read_dir().ok()?.flatten().filter_map(|entry| entry.file_name().into_string().ok());
+        let part = if path.join(part).exists() {
+            part.into()
+        } else {
+            entries.filter(|entry| entry.eq_ignore_ascii_case(part)).min()?
+        };
+        path.push(&part);
+        parts.push(part);
+    }
+    path.is_file().then(|| parts.join("/"))
+}
+
 /// A likely cause of the error `message` on `line`.
 pub fn hint(message: &str, line: &str) -> Option<String> {
-    if message.ends_with("file not found") {
-        return Some("it is not a built-in header, so name its folder with -I".into());
-    }
     if message.ends_with("found `else`") {
         return Some("this `else` has no `if`; is there a spare `;` before it?".into());
-    }
-    if ["__DATE__", "__TIME__", "__TIMESTAMP__"].iter().any(|name| message.contains(name)) {
-        return Some("a pin must not depend on the time, so define it with -D".into());
     }
     let is_keyword =
         |word: &&str| KEYWORDS.split(' ').any(|keyword| keyword != *word && keyword.eq_ignore_ascii_case(word));

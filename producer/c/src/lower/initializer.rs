@@ -1,4 +1,4 @@
-//! Initializers. rucc has turned each into a list of values with offsets; what none covers is zero.
+//! Initializers. Each is by now a list of values with offsets; what none covers is zero.
 
 use super::address::Address;
 use super::place::{BitField, Place};
@@ -6,7 +6,7 @@ use super::{Lowering, Result};
 use crate::flow::Node;
 use crate::scalar::Scalar;
 use crate::types::Kind;
-use pcc_ir::{Expr, Op, Stmt};
+use pcc_ir::{Expr, Op, Stmt, Var};
 use rucc_sema::{Decl, ExprId, ExprKind, InitEntry, StorageDuration};
 use rucc_types::TypeId;
 
@@ -38,7 +38,7 @@ impl Lowering<'_> {
     pub fn initialize(&mut self, place: Place, decl: &Decl, entries: &[InitEntry]) -> Result<()> {
         let (unit, ty, is_static) = (self.unit, decl.ty, decl.duration != StorageDuration::Automatic);
         let mut flattened = Vec::with_capacity(entries.len());
-        self.flatten(ty, entries, 0, is_static, &mut flattened)?;
+        self.flatten(entries, 0, is_static, &mut flattened);
         let entries = flattened;
         if entries.iter().any(|entry| entry.reverse) {
             return Err(self.error("`scalar_storage_order` is not supported"));
@@ -70,17 +70,9 @@ impl Lowering<'_> {
     }
 
     /// A static's initializer cannot read memory, so its compound literals give their own entries.
-    fn flatten(
-        &self,
-        ty: TypeId,
-        entries: &[InitEntry],
-        base: u64,
-        is_static: bool,
-        flattened: &mut Vec<InitEntry>,
-    ) -> Result<()> {
+    fn flatten(&self, entries: &[InitEntry], base: u64, is_static: bool, flattened: &mut Vec<InitEntry>) {
         let unit = self.unit;
-        let message = "a later designator overrides part of this value, which compilers read differently";
-        for entry in unit.surviving(ty, entries).map_err(|value| self.error_at(value, message))? {
+        for &entry in entries {
             let offset = base + entry.offset;
             match unit.tast[unit.without_conversions(entry.value)].kind {
                 ExprKind::CompoundLiteral(decl)
@@ -88,12 +80,11 @@ impl Lowering<'_> {
                         && matches!(unit.kind_of(entry.value), Kind::Record | Kind::Array)
                         && let Some(inner) = unit.tast[decl].init =>
                 {
-                    self.flatten(unit.tast[decl].ty, &unit.tast[inner], offset, is_static, flattened)?;
+                    self.flatten(&unit.tast[inner], offset, is_static, flattened);
                 }
                 _ => flattened.push(InitEntry { offset, ..entry }),
             }
         }
-        Ok(())
     }
 
     /// `[0 ... 9] = f()` names one expression ten times, and calls `f` once.
@@ -178,9 +169,15 @@ impl Lowering<'_> {
             return Ok(constant);
         }
         let (nodes, scalar) = self.nested(|lowering| lowering.value(value))?;
-        if !nodes.is_empty() || scalar.expr.vars().any(|var| !self.statics.is_block(var)) {
+        let is_fixed = |expr: &Expr| expr.vars().all(|var| matches!(var, Var::Local(_)) || self.statics.is_block(var));
+        let is_cast = |node: &Node| {
+            matches!(node, Node::Stmt(stmt)
+                if !matches!(stmt.op, Op::Load { .. } | Op::Call { .. }) && stmt.operands.iter().all(is_fixed))
+        };
+        if !nodes.iter().all(is_cast) || !is_fixed(&scalar.expr) {
             return Err(self.error_at(value, "the initializer of a static object must be a constant"));
         }
+        self.frame.nodes.extend(nodes);
         Ok(scalar)
     }
 
@@ -193,10 +190,15 @@ impl Lowering<'_> {
         if let ExprKind::Str(string) = unit.tast[entry.value].kind {
             let mut bytes = unit.tast[string].bytes(unit.target);
             bytes.resize(size as usize, 0);
+            let width = unit.kind(unit.element(unit.tast[entry.value].ty)).bytes() as usize;
             if is_clean {
-                bytes.truncate(bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1));
+                bytes.truncate(
+                    bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| (last + 1).next_multiple_of(width)),
+                );
             }
-            self.add_bytes(image, entry.offset, &bytes, Kind::unsigned(1), is_clean);
+            let element =
+                if width == 1 { Kind::unsigned(1) } else { unit.kind(unit.element(unit.tast[entry.value].ty)) };
+            self.add_bytes(image, entry.offset, &bytes, element, is_clean);
         } else if is_clean && let Some(bits) = self.entry_constant(entry.value, is_static) {
             let bits = u128::from(bits as u64 & u64::MAX >> (64 - (end - first))) << (first % 8);
             if bits == 0 {

@@ -3,18 +3,17 @@ use pcc_runtime::Status;
 
 #[test]
 fn a_source_that_is_too_deep_or_too_large_is_refused() {
-    let chain: String = (0..2_000).map(|n| format!("#define M{} M{n}\n", n + 1)).collect();
     let deep = |part: &str| part.repeat(40_000);
     for (declarations, body, cause) in [
-        (String::new(), format!("return {}1{};", deep("("), deep(")")), "parentheses are nested"),
+        (String::new(), format!("return {}1{};", deep("("), deep(")")), "nest"),
         (String::new(), "{".repeat(1_000) + &"}".repeat(1_000), "nest"),
         (String::new(), format!("int x = 0; return {}1;", deep("x + ")), "too deeply"),
         (String::new(), format!("return {}1;", deep("!")), "too deeply"),
         (String::new(), format!("{};", deep("if (1) ; else ")), "too deeply"),
         (String::new(), format!("int {}p;", deep("*")), "too deeply"),
-        (format!("#if {}1\n#endif", deep("1 + ")), String::new(), "#if"),
-        (chain, String::new(), "expands through"),
-        ("char a[] = {[0 ... 400000000] = 1};".into(), String::new(), "range of elements"),
+        (format!("#if {}1\n#endif", deep("!")), String::new(), "#if is nested"),
+        (String::new(), format!("int x; {}x;", deep("x, ")), "too deeply"),
+        ("char a[] = {[0 ... 400000000] = 1};".into(), String::new(), "ranges of this initializer"),
     ] {
         let (line, message) = lower(&in_main(&declarations, &body)).expect_err(cause);
         assert!(line >= BODY_LINE - 1 && message.contains(cause), "{cause}: line {line}: {message}");
@@ -66,10 +65,20 @@ fn a_header_may_include_itself_but_not_without_end() {
     };
     let lower = |limit| lower_files(&[main, ("a.h", twice(limit).as_bytes())], &[]);
     assert_eq!(run(&lower(3).unwrap(), b"").0, Status::Exit((800 % 256) as u8));
-    for (limit, cause) in [(1_000, "includes itself more than 200 deep"), (60, "includes itself too often")] {
+    for (limit, cause) in [(1_000, "more than 200 deep"), (60, "too much is included")] {
         let (line, message) = lower(limit).unwrap_err();
         assert!((2..=3).contains(&line) && message.contains(cause), "line {line}: {message}");
     }
+}
+
+#[test]
+fn long_lists_and_chains_of_macros_are_no_nesting() {
+    let names = format!(
+        "enum {{ N0, {} }};\n#define M0 N20000\n{}",
+        ladder("N$ = N@ + 1,", 20_000),
+        ladder("#define M$ M@", 5_000)
+    );
+    assert_eq!(run(&lower(&in_main(&names, "return M5000 / 1000;")).unwrap(), b"").0, Status::Exit(20));
 }
 
 #[test]

@@ -1,9 +1,12 @@
 //! The front end, tested by running what it makes.
 
+mod assertions;
+mod gcc;
 mod jumps;
 mod limits;
 mod lowering;
 mod memory;
+mod options;
 mod pins;
 mod programs;
 mod refusals;
@@ -18,16 +21,11 @@ use std::path::PathBuf;
 type Refusal = (u32, String);
 
 fn lower_paths(paths: &[PathBuf], options: &Options) -> Result<(Program, Sources), Refusal> {
-    let lower = || {
-        let mut sources = Sources::default();
-        match pcc_c::lower(paths, options, &mut sources) {
-            Ok(program) => Ok((program, sources)),
-            Err(errors) => Err((sources.position(errors[0].span).line, errors[0].message.clone())),
-        }
-    };
-    std::thread::scope(|scope| {
-        std::thread::Builder::new().stack_size(1 << 30).spawn_scoped(scope, lower).unwrap().join().unwrap()
-    })
+    let mut sources = Sources::default();
+    match pcc_c::lower(paths, options, &mut sources) {
+        Ok(program) => Ok((program, sources)),
+        Err(errors) => Err((sources.position(errors[0].span).line, errors[0].message.clone())),
+    }
 }
 
 fn lower_with_sources(text: &str) -> Result<(Program, Sources), Refusal> {
