@@ -23,10 +23,10 @@ pub fn file_defining(name: &str) -> Option<usize> {
     SOURCES.iter().position(|source| defines(source.1))
 }
 
-/// In the library, a line that starts with a letter and not with one of a few words defines one external name.
+/// In the library, a line that starts with a name, but for a few words, defines one external name.
 fn defined_name(line: &str) -> Option<&str> {
     let is_private = || ["static ", "enum ", "typedef ", "extern "].iter().any(|word| line.starts_with(word));
-    if !line.starts_with(char::is_alphabetic) || is_private() {
+    if !line.starts_with(|c: char| c.is_alphabetic() || c == '_') || is_private() {
         return None;
     }
     line[..line.find(['(', ';', '[', '='])?].trim_end().rsplit([' ', '*']).next()

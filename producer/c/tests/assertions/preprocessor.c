@@ -26,6 +26,7 @@
 #define GLUED(x, ...) x##__VA_OPT__(y z)##x
 #define EMPTIES(x, ...) #__VA_OPT__(x##x x##x)
 #define DEFER(f) f NOTHING
+#define SCAN(x) x
 #define LINE __LINE__
 #define ONE 1
 #define IS_SET defined(ONE)
@@ -69,7 +70,7 @@ int main(void) {
     GIVES("ID + 1", ID + ONE);
     GIVES("2 *9 *AGAIN", TIMES(2)(9));
     GIVES("ID (1)", DEFER(ID)(1));
-    GIVES("1", ID(DEFER(ID)(1)));
+    GIVES("1 ID (1)", SCAN(DEFER(ID)(1)) ID(DEFER(ID)(1)));
     GIVES("ONEONE 11 1", CAT(ONE, ONE) XCAT(ONE, ONE) CAT(O, NE));
     GIVES("a b ac", CAT(a, ) CAT(, b) CAT(, ) CAT3(a, , c));
     GIVES("<<= 1e+ L\"w\"", CAT(<<, =) CAT(1e, +) CAT(L, "w"));

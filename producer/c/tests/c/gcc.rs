@@ -31,7 +31,8 @@ pub fn gcc_output(text: &str, flags: &[&str]) -> Option<String> {
 #[test]
 fn csmith_programs_agree() {
     const HEADERS: &str = "/usr/include/csmith";
-    for seed in ["1", "2", "3", "5", "6", "7"] {
+    // The programs of other seeds may never end.
+    for seed in ["2", "6", "10", "14", "18", "26"] {
         let folder = tempfile::tempdir().unwrap();
         let arguments = ["--seed", seed, "--no-argc", "--max-funcs", "4"];
         let Some(text) = output(Command::new("csmith").current_dir(&folder).args(arguments)) else { return };
@@ -54,6 +55,8 @@ enum Type {
 struct Generator {
     rng: Rng,
     names: usize,
+    /// gcc refuses braces for an array that has had a string, so an initializer has only one of the two.
+    has_strings: bool,
 }
 
 impl Type {
@@ -149,16 +152,21 @@ impl Generator {
         }
     }
 
+    fn takes_string(&self, ty: &Type) -> bool {
+        self.has_strings && matches!(ty.member(0), Some(Type::Scalar("char")))
+    }
+
     /// An initializer for the end of `path`, which grows where braces are left out.
     fn value(&mut self, path: &mut Vec<(&Type, usize)>) -> String {
         let (outer, index) = path[path.len() - 1];
-        if outer.member(index).unwrap().length() > 0 && self.rng.bool() {
-            return self.braces(outer.member(index).unwrap());
+        let ty = outer.member(index).unwrap();
+        if ty.length() > 0 && !self.takes_string(ty) && self.rng.bool() {
+            return self.braces(ty);
         }
         loop {
             let (outer, index) = path[path.len() - 1];
             match outer.member(index).unwrap() {
-                Type::Array(element, _) if matches!(**element, Type::Scalar("char")) && self.rng.bool() => {
+                ty if self.takes_string(ty) && self.rng.bool() => {
                     return self.rng.choice(["\"\"", "\"a\"", "\"bc\""]).unwrap().into();
                 }
                 ty if ty.length() > 0 => path.push((ty, 0)),
@@ -172,7 +180,7 @@ impl Generator {
 fn random_initializers_agree() {
     let seeds = std::env::var("PCC_INITIALIZERS").map_or(600, |count| count.parse().unwrap());
     let declaration = |seed| {
-        let mut generator = Generator { rng: Rng::with_seed(seed), names: 0 };
+        let mut generator = Generator { rng: Rng::with_seed(seed), names: 0, has_strings: seed % 2 == 0 };
         let ty = generator.ty(3);
         format!("{} = {}", ty.declare("x"), generator.braces(&ty))
     };

@@ -43,11 +43,10 @@ fn main_may_call_itself() {
     assert_eq!(run(&lower(text).unwrap(), b"").0, Status::Exit(8));
 }
 
-/// The functions that a header declares before those that it only refuses, each with its count of named parameters.
+/// The functions that a header declares, each with its count of named parameters.
 fn offered(header: &str) -> Vec<(&str, usize)> {
     let mut functions: Vec<(&str, usize)> = Vec::new();
-    let lines = header.lines().take_while(|line| !line.contains("refused"));
-    for line in lines.filter(|line| line.ends_with(");")) {
+    for line in header.lines().filter(|line| line.ends_with(");")) {
         let mut depth = 0;
         for (at, mark) in line.match_indices(['(', ',', ')']) {
             let is_parameter = !["...", "void)"].iter().any(|end| line[at + 1..].trim_start().starts_with(end));
@@ -65,13 +64,14 @@ fn offered(header: &str) -> Vec<(&str, usize)> {
 
 #[test]
 fn every_function_that_a_header_offers_can_be_called_by_name_and_through_a_pointer() {
-    for header in ["ctype.h", "math.h", "stdio.h", "stdlib.h", "string.h", "strings.h"] {
+    for header in ["ctype.h", "math.h", "stdio.h", "stdlib.h", "string.h", "strings.h", "time.h", "unistd.h"] {
         let text = std::fs::read_to_string(format!("{}/library/include/{header}", env!("CARGO_MANIFEST_DIR"))).unwrap();
         assert!(offered(&text).len() > 2, "{header}");
         for (name, count) in offered(&text) {
             let zeros = vec!["0"; count].join(", ");
             let body = format!("__typeof__({name}) *f = {name}; f({zeros}); {name}({zeros});");
-            let program = lower(&format!("#include <{header}>\nint main(void) {{ {body} }}")).expect(name);
+            let program =
+                lower(&format!("#define _GNU_SOURCE\n#include <{header}>\nint main(void) {{ {body} }}")).expect(name);
             assert!(program.procedures.iter().any(|procedure| procedure.name.starts_with(name)), "{name}");
         }
     }

@@ -51,7 +51,6 @@ fn a_slip_of_the_keyboard_is_named() {
         ("return 2 − 1;", "write `-`"),
         ("IF (1) RETURN 0;", "lower case"),
         ("if (1) {}; else {}", "spare `;`"),
-        ("puts(__DATE__);", "must not depend on the time"),
     ] {
         let (line, message) = lower(&in_main("", body)).expect_err(body);
         assert!(line == BODY_LINE && message.contains(cause), "{body}: line {line}: {message}");

@@ -14,7 +14,7 @@ fn procedures(body: &str) -> Vec<String> {
 #[test]
 fn the_library_adds_only_what_is_used() {
     assert_eq!(count("", "putchar(getchar());", |_| true), 2);
-    assert_eq!(procedures("printf(\"%u\\n\", 1);"), ["__pcc_put_digits", "main"]);
+    assert_eq!(procedures("printf(\"%u\\n\", 1);"), ["__pcc_put_decimal", "main"]);
 }
 
 #[test]
@@ -62,7 +62,8 @@ fn a_buffer_that_the_library_fills_reaches_no_shared_code() {
         let writes = |stmt: &pcc_ir::Stmt| matches!(stmt.op, Op::Store { .. } | Op::Copy);
         let writers = program.procedures.iter().filter(|procedure| procedure.body.iter().any(writes));
         // `keep` writes only to the library's own buffer.
-        let writers: Vec<_> = writers.map(|procedure| &procedure.name).filter(|name| *name != "keep").collect();
+        let writers: Vec<_> =
+            writers.map(|procedure| &procedure.name).filter(|name| !name.starts_with("keep")).collect();
         assert_eq!(writers, ["main"], "{call}");
     }
 }

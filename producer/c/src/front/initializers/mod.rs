@@ -9,7 +9,7 @@ mod walk;
 pub use tables::Tables;
 
 use super::Unit;
-use super::token::{Edit, Token};
+use super::token::{self, Edit, Token};
 use object::Object;
 use pcc_ir::Diagnostic;
 use rucc_ast::{Ast, Init, InitId, InitItem};
@@ -94,6 +94,22 @@ impl Unit<'_> {
         let mut walk = Walk { unit: self, ast, tables, typed, values: None, edits: Vec::new(), tables_read: 0 };
         for (id, items) in self.braced(ast).into_iter().filter(|&(id, _)| self.tast[id].init.is_none()) {
             walk.braces(Part::whole(self.tast[id].ty), items);
+        }
+        for id in (0..ast.counts().exprs).map(rucc_ast::ExprId::from_usize) {
+            let (span, open) = (ast.expr_span(id), ast.expr_span(id).lo as usize);
+            let rucc_ast::Expr::CompoundLiteral { init, .. } = ast[id] else { continue };
+            let (Init::List(items), Some(close)) = (ast[init], token::closing(&self.tokens, open)) else { continue };
+            if typed.get(&span).is_some_and(|&literal| matches!(self.tast[literal].kind, ExprKind::CompoundLiteral(_)))
+            {
+                continue;
+            }
+            // A literal that is refused leaves no type behind, so its type is first made that of an expression.
+            if !self.tokens[open + 1].is_inserted {
+                let edits = [(open + 1, "__typeof__(*(__typeof__("), (close, ") *)0)")];
+                walk.edits.extend(edits.map(|(at, text)| (at..at, text.into())));
+            } else if let Some(&object) = typed.get(&rucc_diag::Span::new(span.lo + 3, close as u32 - 1)) {
+                walk.braces(Part::whole(self.tast[object].ty), &ast[items]);
+            }
         }
         walk.edits
     }
