@@ -153,8 +153,8 @@ impl fmt::Debug for Module<'_> {
 }
 
 #[cfg(feature = "native")]
-fn compile(_source: &Source<'_>, _counts: bool) -> Result<Code, &'static str> {
-    Err("it is not built in")
+fn compile(source: &Source<'_>, counts: bool) -> Result<Code, &'static str> {
+    pcc_native::compile(source, counts).map(|compiled| Code::Native { compiled, counts }).map_err(|why| why.0)
 }
 
 #[cfg(not(feature = "native"))]
