@@ -62,7 +62,7 @@ impl Listing {
         let (program, budget) = (source.program, Budget::new(usize::MAX));
         let mut code = Code::new(program, &budget);
         let mut notes = source.notes.iter();
-        let mut next_note = || notes.next().map_or(Note::UNKNOWN, |&note| Note(note));
+        let mut next_note = || notes.next().copied().unwrap_or(Note::UNKNOWN);
         let (mut procedures, mut all_data, mut number) = (Vec::new(), Vec::new(), 0);
         for arity in program.arities.iter().copied().chain([0]) {
             code.begin()?;

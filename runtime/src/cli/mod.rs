@@ -11,6 +11,7 @@ use report::Report;
 use std::ffi::OsString;
 use std::format;
 use std::prelude::rust_2024::*;
+use std::time::Instant;
 use streams::Streams;
 
 /// The flags of a run.
@@ -38,6 +39,9 @@ pub struct RunArgs {
     /// Print the steps, the checks and the memory of the run on standard error
     #[arg(long)]
     stats: bool,
+    /// Print how long translating or compiling took, and how long the run did, on standard error
+    #[arg(long)]
+    timings: bool,
     /// The arguments of a C program
     #[arg(last = true, value_name = "ARG")]
     pub arguments: Vec<OsString>,
@@ -86,6 +90,7 @@ impl RunArgs {
     ) -> Result<Module<'a>, Refused> {
         let counts = console.json || self.stats || self.max_steps.is_some();
         let mut on = |engine| load(&Options { engine, counts });
+        let start = Instant::now();
         let loaded = match self.engine {
             EngineArg::Auto => on(Engine::Auto),
             EngineArg::Interpreter => on(Engine::Interpreter),
@@ -94,6 +99,7 @@ impl RunArgs {
                 module => Ok(module),
             }),
         };
+        self.report_time(console, "loaded", start);
         loaded.map_err(|error| {
             let exit = match error.code() {
                 "engine-unavailable" => Exit::Usage,
@@ -121,6 +127,7 @@ impl RunArgs {
         let words: Vec<String> =
             words.iter().cloned().chain(more.iter().map(|word| word.to_string_lossy().into())).collect();
         let mut streams = Streams::new(console, arguments);
+        let start = Instant::now();
         let (outcome, result) = match &self.invoke {
             Some(name) => invoke(module, name, &words, &limits, &mut streams)?,
             None if module.functions().next().is_some() => {
@@ -129,6 +136,7 @@ impl RunArgs {
             }
             None => (module.run(&values::inputs(module, &words)?, &limits, &mut &mut streams).map_err(usage)?, None),
         };
+        self.report_time(console, "ran", start);
         let place =
             if let Status::Abort { statement, .. } = outcome.status { (origin.locate)(statement) } else { None };
         let report = Report { module, origin, outcome: &outcome, result, streams: streams.finish()?, place };
@@ -143,6 +151,12 @@ impl RunArgs {
             console.write_error(format!("{checks} checks, at most {peak_memory} bytes of memory\n"));
         }
         Ok(report.exit())
+    }
+
+    fn report_time(&self, console: &Console, what: &str, start: Instant) {
+        if self.timings {
+            console.write_error(format!("{what} in {:.6} s\n", start.elapsed().as_secs_f64()));
+        }
     }
 }
 

@@ -2,6 +2,9 @@
 
 #![cfg(supported)]
 
+mod c;
+mod edges;
+mod modules;
 mod programs;
 
 use pcc_runtime::observe::{Observation, load_with};

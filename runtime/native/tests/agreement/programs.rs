@@ -130,7 +130,7 @@ impl Generator {
 
     /// Mostly with 8 bytes in reach.
     fn address(&mut self, is_read: bool) -> String {
-        let root = if is_read && self.rng.u8(..8) == 0 { "text" } else { self.pick(&POINTERS) };
+        let root = if (is_read && self.rng.u8(..8) == 0) || self.is_wild() { "text" } else { self.pick(&POINTERS) };
         match self.rng.u8(..10) {
             _ if self.is_wild() => self.anything(2),
             _ if self.is_wild() => format!("{root} + {} - {}", self.edge(), self.edge()),
