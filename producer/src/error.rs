@@ -1,7 +1,8 @@
 //! Why a source gives no bundle.
 
+use crate::doubts::Finding;
 use crate::place::Places;
-use pcc_checker::Refusal;
+use pcc_checker::{Policy, Refusal};
 use pcc_cli::Failure;
 use pcc_ir::{Diagnostic, Sources};
 use std::fmt;
@@ -15,8 +16,18 @@ pub struct Error(pub(crate) Cause);
 #[derive(Clone, Debug)]
 pub(crate) enum Cause {
     Call(Failure),
-    Invalid { sources: Sources, errors: Vec<Diagnostic> },
+    Invalid {
+        sources: Sources,
+        errors: Vec<Diagnostic>,
+    },
     Refused(Refusal),
+    /// A policy is required and not met. The notices say where precision was given up.
+    Unmet {
+        policy: Policy,
+        sources: Sources,
+        findings: Vec<Finding>,
+        notices: Vec<String>,
+    },
 }
 
 impl Error {
@@ -26,6 +37,7 @@ impl Error {
             Cause::Call(failure) => failure.code,
             Cause::Invalid { .. } => "invalid-source",
             Cause::Refused(refusal) => refusal.code(),
+            Cause::Unmet { policy, .. } => policy.code(),
         }
     }
 
@@ -57,6 +69,8 @@ impl fmt::Display for Error {
                 let lines = errors.iter().map(|error| format!("{}: {}", places.of(error.span), error.message));
                 f.write_str(&lines.collect::<Vec<_>>().join("\n"))
             }
+            Cause::Unmet { policy: Policy::Safe, .. } => f.write_str("the program is not proved to be safe"),
+            Cause::Unmet { .. } => f.write_str("the program is not proved to be bounded"),
             Cause::Refused(refusal) if refusal.is_limit() => {
                 write!(f, "the program is beyond the checker's limits: {refusal}")
             }

@@ -18,6 +18,7 @@
 mod changes;
 #[doc(hidden)]
 pub mod cli;
+mod doubts;
 mod error;
 mod explain;
 mod glue;

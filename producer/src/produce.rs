@@ -1,10 +1,11 @@
 //! From a source to its bundle.
 
 use crate::{Error, Source};
-use pcc_analysis::{Optimization, Reasons};
-use pcc_checker::{Pin, Policy, Refusal, Verified};
+use pcc_analysis::{Action, Optimization, Reasons};
+use pcc_checker::{Pin, Refusal, Verified};
 use pcc_format::bundle::{Bundle, optimized_digest};
 use pcc_ir::{Diagnostic, Heap, Op, Span};
+use pcc_whilep::Printed;
 
 pub(crate) const SHOWS_NOTHING: &str = "the program shows nothing, so all of it is dead: \
                                         declare an `output`, or name the variables that matter with `--live`";
@@ -58,14 +59,6 @@ impl Source {
 }
 
 impl Produced<'_> {
-    /// What the checker makes of the bundle, if it meets `policies`.
-    pub(crate) fn verify(&self, policies: &[Policy]) -> Result<Verified, Error> {
-        let verified = pcc_checker::verify(self.bundle(), &self.optimization.pin)?;
-        let unmet = policies.iter().filter_map(|&policy| verified.require(policy).err());
-        let errors: Vec<_> = unmet.map(|refusal| Diagnostic::new(Span::default(), refusal.to_string())).collect();
-        if errors.is_empty() { Ok(verified) } else { Err(Error::invalid(self.source.sources.clone(), errors)) }
-    }
-
     /// The bytes to send to the device.
     pub fn bundle(&self) -> &[u8] {
         &self.optimization.bundle
@@ -73,6 +66,16 @@ impl Produced<'_> {
 
     /// The optimized program as whilep, for people to read. The device derives its own copy from the bundle.
     pub fn optimized_text(&self) -> String {
-        pcc_whilep::print(&self.optimization.plan.apply(&self.source.program))
+        self.printed().text
+    }
+
+    /// A comment marks each statement whose check is proved.
+    pub(crate) fn printed(&self) -> Printed {
+        let (program, Optimization { plan, verdicts, .. }) = (&self.source.program, &self.optimization);
+        let staying = program.stmts().enumerate().filter(|&(index, _)| plan.action(index) != Action::Removed);
+        let is_proved: Vec<bool> = staying
+            .map(|(index, stmt)| stmt.op.has_check() && verdicts.get(index).is_some_and(|it| it.proved))
+            .collect();
+        pcc_whilep::print_with_proved(&plan.apply(program), &|index| is_proved[index])
     }
 }

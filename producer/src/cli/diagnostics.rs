@@ -1,8 +1,9 @@
 //! Errors and warnings, with the line that they are about.
 
+use crate::doubts::Finding;
 use crate::error::{Cause, Error};
 use crate::place::{Place, Places};
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet, Title};
 use pcc_cli::serde_json::json;
 use pcc_cli::{Console, Exit, Tone, printable};
 use pcc_ir::{Diagnostic, Sources, Span};
@@ -24,6 +25,24 @@ pub struct Message<'a> {
     pub message: &'a str,
 }
 
+/// A check that stays, or a loop without a bound, in `--json`.
+#[derive(Serialize)]
+pub struct FindingJson<'a> {
+    #[serde(flatten)]
+    message: Message<'a>,
+    code: &'static str,
+    known: &'a [String],
+    needed: Option<&'a str>,
+    help: Option<&'a str>,
+}
+
+impl<'a> FindingJson<'a> {
+    pub fn new(Finding { policy, span, words, .. }: &'a Finding, places: &mut Places<'a>) -> Self {
+        let message = Message { place: places.of(*span), message: &words.message };
+        Self { message, code: policy.code(), known: &words.known, needed: words.needed.as_deref(), help: words.help }
+    }
+}
+
 /// Prints why the program whose first file is `file` came to nothing, and gives the exit code.
 pub fn report_error(error: &Error, file: &Path, console: &Console) -> Exit {
     let (file, code) = (file.to_string_lossy(), error.code());
@@ -34,6 +53,18 @@ pub fn report_error(error: &Error, file: &Path, console: &Console) -> Exit {
             console.print_json(&json!({"file": file, "code": code, "errors": listed.collect::<Vec<_>>()}));
         }
         Cause::Invalid { sources, errors } => print_errors(sources, errors, console),
+        Cause::Unmet { sources, findings, notices, .. } if console.json => {
+            let mut places = Places::new(sources);
+            let listed: Vec<_> = findings.iter().map(|finding| FindingJson::new(finding, &mut places)).collect();
+            console.print_json(&json!({"file": file, "code": code, "errors": listed, "notices": notices}));
+        }
+        Cause::Unmet { sources, findings, notices, .. } => {
+            findings.iter().take(MOST_SHOWN).for_each(|finding| print_finding(finding, sources, console));
+            notices.iter().for_each(|notice| console.labelled(Tone::Warning, "notice", notice));
+            let more = findings.len().saturating_sub(MOST_SHOWN);
+            let rest = if more > 0 { format!(", at {more} more places too (--json lists all)") } else { String::new() };
+            console.error(&format!("{file}: {error}{rest}, so nothing is written [{code}]"));
+        }
         _ if console.json => console.print_json(&json!({"file": file, "code": code, "reason": error.to_string()})),
         Cause::Call(failure) => console.error(&failure.reason),
         Cause::Refused(_) => console.error(&format!("{file}: {error} [{code}]")),
@@ -41,7 +72,7 @@ pub fn report_error(error: &Error, file: &Path, console: &Console) -> Exit {
     match &error.0 {
         Cause::Call(_) => Exit::Usage,
         Cause::Refused(refusal) if refusal.is_limit() => Exit::Limit,
-        Cause::Refused(_) | Cause::Invalid { .. } => Exit::Rejected,
+        Cause::Refused(_) | Cause::Invalid { .. } | Cause::Unmet { .. } => Exit::Rejected,
     }
 }
 
@@ -56,24 +87,40 @@ fn print_errors(sources: &Sources, errors: &[Diagnostic], console: &Console) {
 
 /// Prints a message on standard error, with a caret under the first line of `span`.
 pub fn print(level: Level<'_>, message: &str, sources: &Sources, span: Span, console: &Console) {
-    let (file, message) = (sources.file(span), printable(message));
-    let (name, title) = (printable(&file.name), Group::with_title(level.primary_title(&message)));
-    let position = sources.position(span);
+    render(&[located(level.primary_title(printable(message)), sources, span)], console);
+}
+
+fn print_finding(finding: &Finding, sources: &Sources, console: &Console) {
+    let title = Level::ERROR.primary_title(printable(&finding.words.message)).id(finding.policy.code());
+    let notes = finding.words.notes().map(|(label, note)| Level::NOTE.with_name(label).message(printable(&note)));
+    let origin =
+        |(span, remark): &(Span, String)| located(Level::NOTE.secondary_title(printable(remark)), sources, *span);
+    let groups =
+        [located(title, sources, finding.span).elements(notes)].into_iter().chain(finding.origins.iter().map(origin));
+    render(&groups.collect::<Vec<_>>(), console);
+}
+
+fn located<'a>(title: Title<'a>, sources: &Sources, span: Span) -> Group<'a> {
+    let (file, position) = (sources.file(span), sources.position(span));
+    let (name, group) = (printable(&file.name), Group::with_title(title));
     let (line, marked, is_cut) = excerpt(&file.text, span);
-    let snippet = Snippet::source(&line).line_start(position.line as usize);
+    let snippet = Snippet::source(line).line_start(position.line as usize);
     let snippet = snippet.annotation(AnnotationKind::Primary.span(marked));
-    let group = if span.end == 0 {
+    if span.end == 0 {
         // It is about the whole file.
-        title.element(Origin::path(&name))
+        group.element(Origin::path(name))
     } else if is_cut {
-        title
-            .element(Origin::path(&name).line(position.line as usize).char_column(position.column as usize))
+        group
+            .element(Origin::path(name).line(position.line as usize).char_column(position.column as usize))
             .element(snippet)
     } else {
-        title.element(snippet.path(&name))
-    };
+        group.element(snippet.path(name))
+    }
+}
+
+fn render(groups: &[Group<'_>], console: &Console) {
     let renderer = if console.has_color(&io::stderr()) { Renderer::styled() } else { Renderer::plain() };
-    console.write_error(renderer.render(&[group]) + "\n\n");
+    console.write_error(renderer.render(groups) + "\n\n");
 }
 
 /// The line on which `span` starts, the part of it to mark, and whether its beginning is left out.

@@ -1,7 +1,7 @@
 //! Why a statement goes or changes: its rule, and what becomes of the values that it wrote.
 
 use super::facts::Location;
-use super::source::Place;
+use super::source::{Place, printable};
 use super::subject::Subject;
 use super::verdict::{Outcome, Verdict};
 use foldhash::HashSet;
@@ -19,6 +19,9 @@ impl Subject<'_> {
         let (at, rule) = (verdict.node, verdict.rule);
         let mut sentences = match verdict.outcome {
             Outcome::Kept if rule == Rule::Live => vec![],
+            Outcome::Trimmed if self.facts.stays(at) => {
+                vec![format!("Of its part `{}` only the check stays: {}", self.text(at), rule.reason())]
+            }
             Outcome::Trimmed => vec![format!("Its part `{}` goes: {}", self.text(at), rule.reason())],
             _ => vec![rule.reason().to_owned()],
         };
@@ -35,7 +38,11 @@ impl Subject<'_> {
             _ => sentences.extend(self.fate_of_values(at)),
         }
         sentences.extend(verdict.warnings.iter().cloned());
-        sentences.iter().map(|sentence| sentence[..1].to_uppercase() + &sentence[1..] + ".").collect()
+        for finding in &verdict.findings {
+            sentences.push(finding.headline());
+            sentences.extend(finding.words.notes().map(|(label, note)| format!("{label}: {note}")));
+        }
+        sentences.iter().map(|sentence| printable(&(sentence[..1].to_uppercase() + &sentence[1..] + "."))).collect()
     }
 
     /// A node as whilep.

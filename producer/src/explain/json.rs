@@ -5,6 +5,8 @@ use super::source::{Place, Statement};
 use super::stays::Hop;
 use super::subject::Subject;
 use super::verdict::Verdict;
+use crate::cli::diagnostics::FindingJson;
+use crate::place::Places;
 use pcc_cli::serde_json::{Value, json};
 use pcc_ir::Span;
 use std::path::Path;
@@ -15,6 +17,9 @@ pub fn statements(subject: &Subject, only: Option<Place>) -> Value {
         let mut object = position(subject, statement.span);
         object["outcome"] = verdict.outcome.word().into();
         object["rule"] = verdict.rule.name().into();
+        let mut places = Places::new(subject.source.sources);
+        object["doubts"] =
+            verdict.findings.iter().map(|finding| json!(FindingJson::new(finding, &mut places))).collect();
         if only.is_some() {
             let hops = subject.first_link(statement).into_iter().flat_map(|first| subject.hops(first));
             object["reasons"] = subject.reasons(verdict).into();

@@ -11,16 +11,16 @@ const MAX_STEPS: usize = 30_000_000;
 const CHUNK: usize = u64::BITS as usize;
 
 /// The statements of the optimized program that bear on each procedure and location.
-pub struct Index {
-    pub predecessors: Vec<Vec<usize>>,
+struct Index {
+    predecessors: Vec<Vec<usize>>,
     /// Each procedure's calls.
-    pub calls: Vec<Vec<usize>>,
+    calls: Vec<Vec<usize>>,
     /// What may write each global and cell.
-    pub writers: Vec<Vec<usize>>,
+    writers: Vec<Vec<usize>>,
 }
 
 impl Index {
-    pub fn new(outline: &Outline, facts: &Facts) -> Self {
+    fn new(outline: &Outline, facts: &Facts) -> Self {
         let mut index = Self {
             predecessors: vec![vec![]; outline.nodes.len()],
             calls: vec![vec![]; outline.procedures.len()],

@@ -3,6 +3,7 @@
 //! The plan says what changes and by which rule. The analysis also gives the chains that keep statements.
 //! Points-to sets, and what each statement may read and write, come from replaying the checker on the bundle.
 
+mod abort;
 mod derivation;
 mod facts;
 mod goes;
@@ -37,9 +38,10 @@ Examples:
   pcc-produce explain sensor.c filter.c --line filter.c:27
   pcc-produce explain example.wp --paper --derivation
   pcc-produce explain sensor.c --html sensor.html
-  pcc-produce explain sensor.c --bundle rejected.pcc";
+  pcc-produce explain sensor.c --bundle rejected.pcc
+  pcc-produce explain module.c --interface board.h --statement 41";
 
-/// Show why each statement stays or goes
+/// Show why each statement and each check stays or goes
 #[derive(clap::Args, Debug)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -58,6 +60,9 @@ pub struct Args {
     /// Check this bundle against the source, and show the line at which it is rejected
     #[arg(long, value_name = "FILE", conflicts_with_all = ["line", "derivation", "html"])]
     bundle: Option<PathBuf>,
+    /// Show the line behind the statement number of an abort, as `pcc-run` or a device reports it
+    #[arg(long, value_name = "N", conflicts_with_all = ["line", "derivation", "html", "bundle"])]
+    statement: Option<u32>,
     #[command(flatten)]
     source: SourceArgs,
 }
@@ -74,6 +79,10 @@ pub fn run(args: &Args, console: &Console) -> Result<Exit, Failure> {
 }
 
 fn explain(args: &Args, source: &Source, console: &Console) -> Result<Exit, Error> {
+    if let Some(number) = args.statement {
+        abort::show(&source.produce()?, number, console)?;
+        return Ok(Exit::Done);
+    }
     let (produced, reasons) = source.produce_with_reasons()?;
     let subject = Subject::new(&produced, &reasons)?;
     if let Some(path) = &args.bundle {

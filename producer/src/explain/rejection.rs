@@ -1,15 +1,14 @@
 //! Turns the checker's verdict on a bundle into source lines.
 
-use super::live::Index;
 use super::outline::Moment;
 use super::source::Place;
 use super::subject::Subject;
 use super::terminal::BOLD;
+use crate::statements::Statements;
 use pcc_checker::{Refusal, verify};
 use pcc_format::bundle::Bundle;
 use pcc_format::certificate::Tag;
 use pcc_ir::{Op, Var};
-use std::collections::{BTreeMap, BTreeSet};
 use std::io::{Result, Write};
 
 const MAX_SUSPECTS_SHOWN: usize = 3;
@@ -73,17 +72,11 @@ impl Subject<'_> {
 
     /// The user's calls of a procedure, directly or through the library.
     fn callers(&self, procedure: usize) -> Vec<usize> {
-        let calls = Index::new(&self.outline, &self.facts).calls;
-        let (mut found, mut seen, mut pending) = (BTreeMap::new(), BTreeSet::new(), vec![procedure]);
-        while let Some(callee) = pending.pop() {
-            for &call in calls[callee].iter().filter(|&&call| seen.insert(call)) {
-                match self.source.places[call] {
-                    Place::Library => pending.push(self.outline.nodes[call].procedure),
-                    place => _ = found.entry(place).or_insert(call),
-                }
-            }
-        }
-        found.into_values().collect()
+        let statements = Statements::new(self.produced.source, |index| self.facts.stays(self.outline.node(index)));
+        let mut calls: Vec<usize> =
+            statements.own_calls(procedure).into_iter().map(|it| self.outline.node(it)).collect();
+        calls.dedup_by_key(|call| self.source.places[*call]);
+        calls
     }
 
     fn find_scene(&self, bundle: &Bundle, changed: &mut Vec<usize>, stale: &mut Vec<Var>) -> Scene {

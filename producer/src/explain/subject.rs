@@ -7,7 +7,8 @@ use super::outline::{Moment, Outline};
 use super::source::{Place, Source};
 use super::verdict::Verdict;
 use crate::Produced;
-use foldhash::HashSet;
+use crate::doubts::Finding;
+use foldhash::{HashMap, HashSet};
 use pcc_analysis::{Optimization, Reasons};
 use pcc_checker::Refusal;
 use pcc_checker::trace::Step;
@@ -17,6 +18,7 @@ use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
 pub struct Subject<'a> {
+    pub produced: &'a Produced<'a>,
     pub program: &'a Program,
     pub optimization: &'a Optimization,
     pub reasons: &'a Reasons,
@@ -39,10 +41,28 @@ impl<'a> Subject<'a> {
             (Source::new(&produced.source.sources, &outline), Facts::new(program, &outline, &bundle)?);
         let names = Names::new(program, &outline, &facts, &source.places);
         let wipes: HashSet<usize> = produced.wipes(&program.stmts().collect::<Vec<_>>()).collect();
-        let judge = |statement| Verdict::new(statement, &outline, optimization, &wipes);
+        let mut findings = HashMap::<Option<usize>, Vec<Finding>>::default();
+        produced
+            .findings()
+            .into_iter()
+            .for_each(|finding| findings.entry(finding.statement).or_default().push(finding));
+        let judge = |statement| Verdict::new(statement, &outline, optimization, &wipes, &findings);
         let verdicts = source.lines.iter().map(|(&place, line)| (place, line.iter().map(judge).collect())).collect();
         let (live, readers) = Default::default();
-        Ok(Self { program, optimization, reasons, bundle, outline, source, verdicts, facts, names, live, readers })
+        Ok(Self {
+            produced,
+            program,
+            optimization,
+            reasons,
+            bundle,
+            outline,
+            source,
+            verdicts,
+            facts,
+            names,
+            live,
+            readers,
+        })
     }
 
     /// Whether live sets were worked out, and are larger than they need be.

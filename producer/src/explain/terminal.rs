@@ -73,7 +73,9 @@ impl Subject<'_> {
                     Some(note) => writeln!(out, "{style}{mark} {text:width$}{style:#}  {BOLD}{note}{BOLD:#}")?,
                     None => writeln!(out, "  {text}")?,
                 }
-                for warning in verdicts.iter().flat_map(|verdict| &verdict.warnings) {
+                let findings =
+                    verdicts.iter().flat_map(|verdict| &verdict.findings).map(|it| printable(&it.headline()));
+                for warning in verdicts.iter().flat_map(|verdict| verdict.warnings.clone()).chain(findings) {
                     writeln!(out, "{:digits$}   {WARNING}^ {warning}{WARNING:#}", "")?;
                 }
             }

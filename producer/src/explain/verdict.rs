@@ -2,14 +2,15 @@
 
 use super::outline::Outline;
 use super::source::Statement;
-use foldhash::HashSet;
+use crate::doubts::Finding;
+use foldhash::{HashMap, HashSet};
 use pcc_analysis::{Action, Optimization, Rule};
 use pcc_ir::Op;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Outcome {
     Kept,
-    /// Some of its nodes are removed, and others stay.
+    /// Some of its nodes are removed, and others stay, if only as their checks.
     Trimmed,
     Zeroed,
     Folded,
@@ -42,12 +43,20 @@ pub struct Verdict {
     pub node: usize,
     /// Faults and removed wipes, in words.
     pub warnings: Vec<String>,
+    /// Its checks that stay, and its loops without a bound.
+    pub findings: Vec<Finding>,
 }
 
 const WIPE: &str = "it looks like a wipe; to keep one, use a volatile store, explicit_bzero or memset_explicit";
 
 impl Verdict {
-    pub fn new(statement: &Statement, outline: &Outline, optimization: &Optimization, wipes: &HashSet<usize>) -> Self {
+    pub fn new(
+        statement: &Statement,
+        outline: &Outline,
+        optimization: &Optimization,
+        wipes: &HashSet<usize>,
+        findings: &HashMap<Option<usize>, Vec<Finding>>,
+    ) -> Self {
         let action = |node: usize| optimization.plan.action(outline.statement(node));
         let nodes = || statement.nodes.iter().copied();
         let importance = |&node: &usize| {
@@ -80,7 +89,9 @@ impl Verdict {
             warnings.push(WIPE.into());
         }
         warnings.dedup();
-        Self { outcome, rule: optimization.plan.rule(outline.statement(node)), node, warnings }
+        let findings =
+            nodes().filter_map(|node| findings.get(&Some(outline.statement(node)))).flatten().cloned().collect();
+        Self { findings, outcome, rule: optimization.plan.rule(outline.statement(node)), node, warnings }
     }
 
     /// `removed (dead-store)`

@@ -6,7 +6,21 @@ use serde_json::{Map, Value};
 use std::fs;
 use std::path::PathBuf;
 
-pub const FOLDERS: [&str; 8] = ["algorithms", "c", "devices", "errors", "language", "paper", "precision", "traps"];
+pub const FOLDERS: [&str; 13] = [
+    "algorithms",
+    "bounded",
+    "c",
+    "devices",
+    "errors",
+    "language",
+    "missed",
+    "paper",
+    "precision",
+    "real",
+    "safe",
+    "traps",
+    "unsafe",
+];
 
 /// One program, copied to a scratch folder.
 pub struct Case {
@@ -22,6 +36,8 @@ pub struct Case {
 pub struct Run {
     pub args: Vec<String>,
     pub stdin: String,
+    #[serde(default)]
+    pub argv: Vec<String>,
     pub source: Map<String, Value>,
     pub corrected: Option<Map<String, Value>>,
 }
@@ -62,7 +78,8 @@ impl Case {
     /// The same for a command line that runs the program.
     pub fn call_with(&self, line: &str, run: &Run) -> (i32, Value) {
         let args: String = run.args.iter().map(|arg| format!(" {arg}")).collect();
-        let ended = self.scratch.feed(&format!("{line}{args} --max-steps 5000000 --json"), &run.stdin);
+        let argv: String = run.argv.iter().map(|arg| format!(" {arg}")).collect();
+        let ended = self.scratch.feed(&format!("{line}{args} --max-steps 5000000 --json --{argv}"), &run.stdin);
         (ended.code, ended.json())
     }
 }

@@ -6,11 +6,10 @@ mod panes;
 
 use super::subject::Subject;
 use super::verdict::tally;
-use pcc_whilep::print_with_lines;
 
 impl Subject<'_> {
     pub fn page(&self) -> String {
-        let printed = print_with_lines(&self.optimization.plan.apply(self.program));
+        let printed = self.produced.printed();
         let names: Vec<_> = self.source.files.iter().map(|&file| self.source.file_name(file)).collect();
         // With no `<` in the data, nothing in a source can end the script element.
         let details = details::json(self, &printed).replace('<', "\\u003c");

@@ -105,7 +105,7 @@ function go(index) {
 }
 
 /** @type {(row: Element) => boolean} */
-const isChanged = (row) => !row.matches(".plain, .kept");
+const isChanged = (row) => !row.matches(".plain, .kept:not(.doubted)");
 /** @type {(id: ?string) => number} */
 const indexOf = (id) => rows.findIndex((row) => row.id === id);
 /** @type {() => number} */

@@ -1,6 +1,7 @@
 //! The two listings.
 
 use super::escape;
+use crate::doubts::Finding;
 use crate::explain::source::Place;
 use crate::explain::subject::Subject;
 use crate::explain::verdict::{Outcome, line_outcome};
@@ -29,9 +30,14 @@ pub fn source(subject: &Subject) -> String {
             let outcome = subject.verdicts.get(&place).and_then(|verdicts| line_outcome(verdicts));
             let (id, class) = (id(place).unwrap_or_default(), outcome.map_or("plain", Outcome::word));
             let code = struck(text, &is_dead[start..start + text.len()]);
-            let tag = if outcome > Some(Outcome::Kept) { format!("<small>{class}</small>") } else { String::new() };
+            let findings = || subject.verdicts.get(&place).into_iter().flatten().flat_map(|verdict| &verdict.findings);
+            let (tag, doubt) = match findings().next().map(Finding::label) {
+                Some(label) => (format!("<small>{label}</small>"), " doubted"),
+                None if outcome > Some(Outcome::Kept) => (format!("<small>{class}</small>"), ""),
+                None => (String::new(), ""),
+            };
             html += &format!(
-                "<div id=\"{id}\" class=\"row {class}\" role=\"option\" data-n=\"{number}\"><code>{code}</code>{tag}</div>\n"
+                "<div id=\"{id}\" class=\"row {class}{doubt}\" role=\"option\" data-n=\"{number}\"><code>{code}</code>{tag}</div>\n"
             );
             start += text.len() + 1;
         }
