@@ -55,8 +55,6 @@ enum Type {
 struct Generator {
     rng: Rng,
     names: usize,
-    /// gcc refuses braces for an array that has had a string, so an initializer has only one of the two.
-    has_strings: bool,
 }
 
 impl Type {
@@ -78,6 +76,10 @@ impl Type {
             Self::Record(_, members) => members.get(index).map(|(_, ty)| ty),
             _ => None,
         }
+    }
+
+    fn is_text(&self) -> bool {
+        matches!(self.member(0), Some(Self::Scalar("char")))
     }
 
     fn length(&self) -> usize {
@@ -115,7 +117,10 @@ impl Generator {
     fn braces(&mut self, whole: &Type) -> String {
         let (mut items, mut path) = (Vec::new(), Vec::<(&Type, usize)>::new());
         for count in 0..self.rng.usize(..7) {
-            let mut item = String::new();
+            let (mut item, follows_element) = (
+                String::new(),
+                path.last().is_some_and(|(ty, _)| matches!(ty, Type::Array(element, _) if element.length() == 0)),
+            );
             while let Some((ty, index)) = path.pop() {
                 if ty.member(index + 1).is_some() && !matches!(ty, Type::Record("union", _)) {
                     path.push((ty, index + 1));
@@ -127,7 +132,9 @@ impl Generator {
             } else if count == 0 {
                 path.push((whole, 0));
             }
-            items.push(item + &self.value(&mut path));
+            // Against the standard, gcc may put a string that follows a designated element in that element's array.
+            let may_be_string = !follows_element || !item.is_empty();
+            items.push(item + &self.value(&mut path, may_be_string));
         }
         format!("{{{}}}", items.join(", "))
     }
@@ -152,21 +159,17 @@ impl Generator {
         }
     }
 
-    fn takes_string(&self, ty: &Type) -> bool {
-        self.has_strings && matches!(ty.member(0), Some(Type::Scalar("char")))
-    }
-
     /// An initializer for the end of `path`, which grows where braces are left out.
-    fn value(&mut self, path: &mut Vec<(&Type, usize)>) -> String {
+    fn value(&mut self, path: &mut Vec<(&Type, usize)>, may_be_string: bool) -> String {
         let (outer, index) = path[path.len() - 1];
         let ty = outer.member(index).unwrap();
-        if ty.length() > 0 && !self.takes_string(ty) && self.rng.bool() {
+        if ty.length() > 0 && self.rng.bool() {
             return self.braces(ty);
         }
         loop {
             let (outer, index) = path[path.len() - 1];
             match outer.member(index).unwrap() {
-                ty if self.takes_string(ty) && self.rng.bool() => {
+                ty if ty.is_text() && may_be_string && self.rng.bool() => {
                     return self.rng.choice(["\"\"", "\"a\"", "\"bc\""]).unwrap().into();
                 }
                 ty if ty.length() > 0 => path.push((ty, 0)),
@@ -180,7 +183,7 @@ impl Generator {
 fn random_initializers_agree() {
     let seeds = std::env::var("PCC_INITIALIZERS").map_or(600, |count| count.parse().unwrap());
     let declaration = |seed| {
-        let mut generator = Generator { rng: Rng::with_seed(seed), names: 0, has_strings: seed % 2 == 0 };
+        let mut generator = Generator { rng: Rng::with_seed(seed), names: 0 };
         let ty = generator.ty(3);
         format!("{} = {}", ty.declare("x"), generator.braces(&ty))
     };
@@ -200,9 +203,9 @@ fn random_initializers_agree() {
                 .unwrap_or_else(|(line, error)| panic!("{}: {error}", declarations[line as usize - 4]));
             let (status, output) = run(&program, b"");
             assert_eq!(status, Status::Exit(0));
-            for ((ours, theirs), declaration) in output.lines().zip(expected.lines()).zip(&declarations) {
-                assert_eq!(ours, theirs, "{storage} {declaration}");
-            }
+            let results = output.lines().zip(expected.lines()).zip(&declarations);
+            let differing: Vec<_> = results.filter(|((ours, theirs), _)| ours != theirs).collect();
+            assert!(differing.is_empty(), "{storage} {differing:#?}");
         }
     }
 }

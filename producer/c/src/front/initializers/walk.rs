@@ -55,6 +55,9 @@ impl Part {
 /// Each aggregate from the innermost braces down, with the index of its current member.
 type Path = Vec<(Part, u64)>;
 
+/// For each level of a path that is a range: how many elements come before its last, and how far apart.
+type Repeats = Map<usize, (u64, u64)>;
+
 /// Follows one initializer. Its methods give `None` where it cannot.
 pub struct Walk<'w> {
     pub unit: &'w Unit<'w>,
@@ -97,7 +100,7 @@ impl Walk<'_> {
     }
 
     fn item(&mut self, whole: Part, path: &mut Path, item: &InitItem, all_writes: &mut Vec<Write>) -> Option<()> {
-        let mut repeats = Vec::new();
+        let mut repeats = Repeats::default();
         if !item.designators.is_empty() {
             path.clear();
             let designate = |part, &designator| self.designate(part, designator, path, &mut repeats);
@@ -124,11 +127,14 @@ impl Walk<'_> {
                 self.value(part, &mut writes)?;
             }
         }
-        let is_union = |part: Part| unit.record(part.ty).is_some_and(|record| record.kind == RecordKind::Union);
-        let unions = path.iter().filter(|(part, _)| is_union(*part));
-        writes.splice(..0, unions.map(|&(part, member)| Write::Choose { bits: part.bits(unit), ty: part.ty, member }));
-        let repeat = |writes, (earlier, stride)| vec![Write::Repeat { writes, earlier, stride }];
-        all_writes.extend(repeats.into_iter().rev().fold(writes, repeat));
+        for (level, &(outer, member)) in path.iter().enumerate().rev() {
+            if let Some(&(earlier, stride)) = repeats.get(&level) {
+                writes = vec![Write::Repeat { writes, earlier, stride }];
+            } else if unit.record(outer.ty).is_some_and(|record| record.kind == RecordKind::Union) {
+                writes.insert(0, Write::Choose { bits: outer.bits(unit), ty: outer.ty, member });
+            }
+        }
+        all_writes.extend(writes);
         Some(())
     }
 
@@ -146,14 +152,8 @@ impl Walk<'_> {
         }
     }
 
-    /// Adds a designator to `path`. A range counts as its last index, and adds how many come before, how far apart.
-    fn designate(
-        &self,
-        part: Part,
-        designator: Designator,
-        path: &mut Path,
-        repeats: &mut Vec<(u64, u64)>,
-    ) -> Option<Part> {
+    /// Adds a designator to `path`. A range counts as its last index.
+    fn designate(&self, part: Part, designator: Designator, path: &mut Path, repeats: &mut Repeats) -> Option<Part> {
         let unit = self.unit;
         let value = |expr| u64::try_from(unit.constant(*self.typed.get(&self.ast.expr_span(expr))?)?.as_int()?).ok();
         match designator {
@@ -162,7 +162,10 @@ impl Walk<'_> {
                 Expr::Cond { cond, then: Some(first), otherwise: last }
                     if unit.is_inserted(self.ast.expr_span(cond)) =>
                 {
-                    repeats.push((value(last)?.checked_sub(value(first)?)?, unit.size(part.member(unit, 0)?.ty)?));
+                    repeats.insert(
+                        path.len(),
+                        (value(last)?.checked_sub(value(first)?)?, unit.size(part.member(unit, 0)?.ty)?),
+                    );
                     path.push((part, value(last)?));
                 }
                 _ => path.push((part, value(index)?)),
