@@ -190,7 +190,9 @@ impl Pass<'_> {
         for location in 0..self.declared.cells.len() as u32 {
             match self.declared.cell(location)?.class {
                 Class::Private => {}
-                Class::Fixed => self.read_type(Mark::Stale).and_then(|wide| self.state.types.initialize(location, wide))?,
+                Class::Fixed => {
+                    self.read_type(Mark::Stale).and_then(|wide| self.state.types.initialize(location, wide))?
+                }
                 Class::Shared(bit) => {
                     let wide = self.read_type(Mark::Fresh)?;
                     *self.declared.shared.get_mut(usize::from(bit)).ok_or(Flaw::OutOfRange)? = (location, wide);

@@ -7,6 +7,7 @@ use crate::ranges::procedures::Declared;
 use crate::ranges::{Ranges, Step};
 use crate::refusal::Result;
 use crate::statement::Verdict;
+use crate::types::Mark;
 use alloc::vec::Vec;
 use pcc_format::instruction::{Heap, Term};
 use pcc_format::note::Note;
@@ -38,6 +39,13 @@ impl<'a> Pass<'a> {
         let ranges = Ranges::new(self.program, declared, reader, self.budget);
         self.budget.push(&mut self.lockstep, Lockstep { ranges, terms: Vec::new(), sets: Vec::new() })?;
         self.output.take_notes(self.program.code.len(), self.budget)
+    }
+
+    pub fn follow_procedure(&mut self, locals: u32) -> Result<()> {
+        let (first, types) = (self.declared.cells.len() as u32, &self.state.types);
+        let is_read = |local: &u32| types.get(first + local).is_ok_and(|initial| initial.mark != Mark::Unknown);
+        let Some(Lockstep { ranges, .. }) = self.lockstep.first_mut() else { return Ok(()) };
+        ranges.begin(self.procedure.index, locals, self.state.is_reachable, (0..locals).filter(is_read))
     }
 
     #[inline]
@@ -84,7 +92,8 @@ impl<'a> Pass<'a> {
         let Some(Lockstep { ranges, sets, .. }) = self.lockstep.first_mut() else { return Ok(()) };
         let mut note = ranges.apply(&step!(self, sets, data, is_kept))?.with(Note::PROVED, is_proved);
         if let Some((to, location)) = target.filter(|_| ranges.walk.path.is_reachable && self.state.is_reachable) {
-            note = note.with(ranges.walk.range(to, &ranges.declared)?.note(), self.state.types.get(location)?.is_fresh());
+            note =
+                note.with(ranges.walk.range(to, &ranges.declared)?.note(), self.state.types.get(location)?.is_fresh());
         }
         self.output.finish_notes(is_intact.then_some(note));
         Ok(())

@@ -138,9 +138,7 @@ impl<'a> Pass<'a> {
             (self.statement.op, self.statement.tag) = (Op::End, None);
             let locals = code.begin()?;
             self.begin_procedure(procedure, locals)?;
-            for Lockstep { ranges, .. } in &mut self.lockstep {
-                ranges.begin(procedure, locals, self.state.is_reachable)?;
-            }
+            self.follow_procedure(locals)?;
             observe(self);
             while code.in_procedure() {
                 self.instruction(&mut code)?;

@@ -149,7 +149,8 @@ impl Step<'_, '_> {
     pub fn allocated(&self) -> Vec<usize> {
         match self.pass.statement.op {
             Op::Alloc { to, .. } | Op::Constant { to, .. } | Op::Borrow { to, .. } => {
-                let pointer = self.pass.state.types.get(self.pass.location(to)).map_or(Set::EMPTY, |pointer| pointer.set);
+                let pointer =
+                    self.pass.state.types.get(self.pass.location(to)).map_or(Set::EMPTY, |pointer| pointer.set);
                 let is_new = |site: &usize| {
                     self.pass.declared.sites_allocated == self.sites_allocated_before
                         || *site == self.pass.declared.sites_allocated

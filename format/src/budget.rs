@@ -59,7 +59,7 @@ impl Budget {
 
     /// Decides by how many items a vector grows, and counts their bytes.
     fn charge(&self, length: usize, capacity: usize, needed: usize, item_bytes: usize) -> Result<usize> {
-        let more = needed.max(length / 2).max(4);
+        let more = needed.max(length / 2).max(64 / item_bytes.max(16));
         let held = self.used.get().saturating_add(length.saturating_add(more).saturating_mul(item_bytes));
         if held > self.limit {
             return Err(Error::OutOfMemory.into());

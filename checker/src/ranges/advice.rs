@@ -9,6 +9,7 @@ use super::{Declared, Walk};
 use crate::refusal::{Broken, Result};
 use alloc::vec::Vec;
 use pcc_format::budget::Budget;
+use pcc_format::bytes::unzigzag;
 use pcc_format::certificate::Bits;
 use pcc_format::error::Flaw;
 
@@ -57,8 +58,8 @@ pub trait Advice {
     fn reads(&mut self, _location: u32) {}
 }
 
-/// How many ranges a certificate can name again.
-pub const RECENT: usize = 24;
+/// How many ranges, and how many sums, a certificate can name again.
+pub const RECENT: usize = 16;
 
 /// The ranges that a certificate can name from its start.
 pub const COMMON: [Range; 2] = [Range::ANY_INTEGER, Range::ANYTHING];
@@ -66,57 +67,78 @@ pub const COMMON: [Range; 2] = [Range::ANY_INTEGER, Range::ANYTHING];
 /// The range bits of a certificate.
 pub struct Reader<'a> {
     pub bits: Bits<'a>,
-    /// The latest ranges, the very latest first.
-    recent: Vec<Range>,
+    /// The latest ranges and sums, the very latest first.
+    ranges: Vec<Range>,
+    sums: Vec<Linear>,
+    budget: &'a Budget,
+    latest_flags: u16,
+    latest_origin: u32,
     next_local: u32,
 }
 
+/// Brings the item at `index` to the front, or puts a new one there.
+fn recall<T: Copy>(recent: &mut Vec<T>, index: usize, new: Option<T>, budget: &Budget) -> Result<T> {
+    let item = new.or(recent.get(index).copied()).ok_or(Flaw::OutOfRange)?;
+    if new.is_none() {
+        recent.remove(index);
+    }
+    recent.truncate(RECENT - 1);
+    budget.reserve(recent, 1)?;
+    recent.insert(0, item);
+    Ok(item)
+}
+
 impl<'a> Reader<'a> {
-    pub fn new(bytes: &'a [u8], budget: &Budget) -> Result<Self> {
-        let mut recent = Vec::new();
-        budget.reserve(&mut recent, RECENT + 1)?;
-        recent.extend(COMMON);
-        Ok(Self { bits: Bits::new(bytes), recent, next_local: 0 })
+    pub fn new(bytes: &'a [u8], budget: &'a Budget) -> Result<Self> {
+        let (mut ranges, sums, latest_flags, latest_origin, next_local) = Default::default();
+        COMMON.into_iter().try_for_each(|range| budget.push(&mut ranges, range))?;
+        Ok(Self { bits: Bits::new(bytes), ranges, sums, budget, latest_flags, latest_origin, next_local })
     }
 
     pub fn range(&mut self) -> Result<Range> {
-        let index = match self.bits.number()? as usize {
-            0 => 0,
-            1 => {
-                let new = self.new_range()?;
-                self.recent.truncate(RECENT - 1);
-                self.recent.push(new);
-                self.recent.len() - 1
-            }
-            code => code - 1,
-        };
-        let range = *self.recent.get(index).ok_or(Flaw::OutOfRange)?;
-        self.recent.remove(index);
-        self.recent.insert(0, range);
-        Ok(range)
+        let code = self.bits.number()? as usize;
+        let new = if code == 1 { Some(self.new_range()?) } else { None };
+        recall(&mut self.ranges, code.saturating_sub(1), new, self.budget)
     }
 
+    /// Each field is given by its distance from what is likeliest.
     fn new_range(&mut self) -> Result<Range> {
-        let flags = if self.bits.bit()? { self.bits.bits(FLAGS)? as u16 } else { INTEGER | ZERO };
+        let is_usual_integer = !self.bits.bit()?;
+        if !is_usual_integer && self.bits.bit()? {
+            self.latest_flags = self.bits.bits(FLAGS)? as u16;
+        }
+        let flags = if is_usual_integer { INTEGER | ZERO } else { self.latest_flags };
         let kind = Range { flags, ..Range::NOTHING };
         if !kind.is_integer() && !kind.is_address() {
             return Ok(if flags == 0 { Range::NOTHING } else { Range::ANYTHING });
         }
-        let (lo, hi, stride) = (self.end()?, self.end()?, self.bits.number()?.saturating_add(1));
-        let at = Interval { stride, ..Interval::FULL }.meet(lo, hi).ok_or(Flaw::OutOfRange)?;
+        let (lo, span) = (self.end()?, self.end()?);
+        let stride = if span == 0 { 1 } else { self.bits.number()?.saturating_add(1) };
+        let at = Interval { stride, ..Interval::FULL }.meet(lo, lo.wrapping_add(span)).ok_or(Flaw::OutOfRange)?;
         if kind.is_integer() {
             return Ok(Range::integer(at).without(!flags));
         }
-        let origin = self.bits.number()?.checked_sub(1).unwrap_or(AS_ON_ENTRY);
-        let start = Range::start(Interval::new(self.end()?, self.end()?), origin, flags);
-        let room = i32::try_from(self.end()?).map_err(|_| Flaw::OutOfRange)?;
-        Ok(Range { at, room, ..start })
+        let origin = match self.bits.bit()? {
+            true => self.bits.near(self.latest_origin).inspect(|&origin| self.latest_origin = origin)?,
+            false => {
+                if self.bits.bit()? {
+                    AS_ON_ENTRY
+                } else {
+                    0
+                }
+            }
+        };
+        let (least, more) = (self.end()?, self.end()?);
+        let room = least.wrapping_sub(at.hi).wrapping_add(self.end()?).clamp(i32::MIN.into(), i32::MAX.into()) as i32;
+        Ok(Range { at, room, ..Range::start(Interval::new(least, least.wrapping_add(more)), origin, flags) })
     }
 
     /// A small number, or one near a power of two.
     fn end(&mut self) -> Result<i64> {
-        let power = if self.bits.bit()? { (1_i64 << self.bits.bits(6)?).wrapping_mul(self.sign()?) } else { 0 };
-        Ok(power.wrapping_add(self.bits.signed()?))
+        Ok(match self.bits.wide()? {
+            1 => (1_i64 << self.bits.bits(6)?).wrapping_mul(self.sign()?).wrapping_add(self.bits.signed()?),
+            code => unzigzag(code.saturating_sub(1)),
+        })
     }
 
     fn sign(&mut self) -> Result<i64> {
@@ -130,13 +152,21 @@ impl<'a> Reader<'a> {
 
     /// A sum over variables, if one follows.
     pub fn sum(&mut self) -> Result<Option<Linear>> {
-        let mut sum = None;
-        while self.bits.bit()? {
+        let Some(code) = self.bits.number()?.checked_sub(1) else { return Ok(None) };
+        let new = if code == 0 { Some(self.new_sum()?) } else { None };
+        recall(&mut self.sums, code.saturating_sub(1) as usize, new, self.budget).map(Some)
+    }
+
+    fn new_sum(&mut self) -> Result<Linear> {
+        let mut sum = Linear::int(self.end()?);
+        loop {
             let atom =
                 Atom(self.bits.number()?.checked_mul(4).ok_or(Flaw::OutOfRange)? + self.bits.choice(&[0, 1, 2])?);
-            sum = Some(sum.unwrap_or(Linear::int(0)).plus(&Linear::of(atom), self.factor()?).ok_or(Flaw::OutOfRange)?);
+            sum = sum.plus(&Linear::of(atom), self.factor()?).ok_or(Flaw::OutOfRange)?;
+            if !self.bits.bit()? {
+                return Ok(sum);
+            }
         }
-        sum.map(|sum| Ok(Linear { constant: self.end()?, ..sum })).transpose()
     }
 }
 

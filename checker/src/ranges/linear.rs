@@ -23,6 +23,10 @@ impl Atom {
         Self((depth as u32) << 2 | 2)
     }
 
+    pub const fn is_measure(self) -> bool {
+        self.0 & 3 == 2
+    }
+
     pub const fn variable(self) -> Option<Var> {
         if self.0 & 3 == 0 { Some(Var::from_code(self.0 >> 2)) } else { None }
     }

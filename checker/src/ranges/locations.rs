@@ -95,7 +95,6 @@ impl<A: Advice> Ranges<'_, A> {
             Var::Local(index) => return self.walk.locals.set(index, range),
             Var::Global(index) => index,
         };
-        let range = Range { origin: range.origin, ..range.stored(0) };
         match self.walk.path.known.iter_mut().find(|known| known.place.cells[0] == index) {
             Some(known) => known.range = range,
             None => self.list(Known { place: Place::global(index), range, holder: None, is_owed: false })?,
@@ -119,7 +118,6 @@ impl<A: Advice> Ranges<'_, A> {
         self.start_global(index, Some(&mut range))?;
         self.walk.summary.writes |= 1 << (index % 64);
         self.walk.path.known.retain(|known| known.place.cells[0] != index);
-        let range = Range { origin: range.origin, ..range.stored(0) };
         self.list(Known { place: Place::global(index), range, holder: None, is_owed: true })
     }
 

@@ -268,6 +268,9 @@ impl<A: Advice> Ranges<'_, A> {
     pub fn end_blocks(&mut self, origin: u32) -> Result<()> {
         let is_own = origin & BORN != 0;
         self.walk.summary.releases |= !is_own;
+        for known in &mut self.walk.path.known {
+            known.range = Range { origin: known.range.origin, ..known.range.stored(0) };
+        }
         self.budget.spend(self.walk.spare as usize / 4)?;
         for local in 0..self.walk.spare {
             let range = self.walk.locals.get(local)?;

@@ -85,8 +85,15 @@ impl<A: Advice> Ranges<'_, A> {
         Some((self.declared.signatures.get(procedure)?.clone(), (*self.program.arities.get(procedure)?).into()))
     }
 
-    /// Rule `procedure`: its parameters are within their ranges and meet its facts. Of other locals nothing is known.
-    pub fn begin(&mut self, procedure: usize, locals: u32, is_reachable: bool) -> Result<()> {
+    /// Rule `procedure`: its parameters are within their ranges and meet its facts. Of the other locals,
+    /// those in `zeroed` are known to start at 0.
+    pub fn begin(
+        &mut self,
+        procedure: usize,
+        locals: u32,
+        is_reachable: bool,
+        mut zeroed: impl Iterator<Item = u32>,
+    ) -> Result<()> {
         let walk = &mut self.walk;
         (walk.procedure, walk.spare, walk.origins, walk.summary) =
             (procedure, locals, self.program.globals, Summary::default());
@@ -95,6 +102,7 @@ impl<A: Advice> Ranges<'_, A> {
         walk.path.facts.clear();
         walk.path.known.clear();
         walk.locals.resize(0, locals as usize + 1, Range::ANYTHING)?;
+        zeroed.try_for_each(|local| walk.locals.initialize(local, Range::int(0)))?;
         self.open(false)?;
         let Some((signature, arity)) = self.signature(procedure) else {
             self.budget.reserve(&mut self.walk.unset, self.program.globals as usize)?;

@@ -6,6 +6,7 @@ use crate::address::{Addresses, Set};
 use crate::declarations::Site;
 use crate::pass::{Options, Pass, derive};
 use crate::refusal::{Refusal, Result};
+use crate::types::Mark;
 use alloc::vec::Vec;
 use core::ops::Range;
 use pcc_format::budget::Budget;
@@ -22,8 +23,6 @@ pub struct Event<'a> {
     pub number: u32,
     pub is_reachable: bool,
     pub is_kept: bool,
-    /// Its work is dropped, though its check may stay.
-    pub is_dead: bool,
     /// The site of the block that it makes.
     pub site: usize,
     pub terms: Range<usize>,
@@ -34,6 +33,8 @@ pub struct Event<'a> {
 #[derive(Clone, Debug)]
 pub struct Procedure<'a> {
     pub locals: u32,
+    /// The locals whose first value is read.
+    pub zeroed: Vec<u32>,
     pub is_reachable: bool,
     pub events: Vec<Event<'a>>,
 }
@@ -74,8 +75,12 @@ impl<'a> Recording<'a> {
             if self.procedures.is_empty() {
                 (self.sites, self.cells) = (pass.declared.sites.clone(), pass.declared.cells.len());
             }
+            let (locals, first) = (code.begin()?, pass.declared.cells.len() as u32);
+            let is_read = |local: &u32| pass.state.types.get(first + local).is_ok_and(|it| it.mark != Mark::Unknown);
+            let zeroed = (0..locals).filter(is_read).collect();
             self.procedures.push(Procedure {
-                locals: code.begin()?,
+                locals,
+                zeroed,
                 is_reachable: pass.state.is_reachable,
                 events: Vec::new(),
             });
@@ -94,20 +99,9 @@ impl<'a> Recording<'a> {
         }
         let (op, terms, sets) = (code.op()?, first_term..self.terms.len(), first_set..self.sets.len());
         let (number, is_kept, site) = (statement.number, pass.is_kept(), statement.site);
-        let is_dead = !is_kept || statement.tag.is_some_and(|tag| tag.drops_work());
         self.statements = number;
         if let Some(procedure) = self.procedures.last_mut().filter(|_| statement.is_followed) {
-            procedure.events.push(Event {
-                op,
-                number,
-                is_reachable,
-                is_kept,
-                is_dead,
-                site,
-                terms,
-                sets,
-                data: code.data(),
-            });
+            procedure.events.push(Event { op, number, is_reachable, is_kept, site, terms, sets, data: code.data() });
         }
         Ok(())
     }

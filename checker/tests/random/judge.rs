@@ -28,7 +28,9 @@ impl Subject {
     }
 
     pub fn assert_promise(&self, verified: &Verified, context: impl Fn() -> String) {
-        for (ours, source) in runs(verified.program(), verified.notes(), self.encoding.len() as u64).iter().zip(&self.runs) {
+        for (ours, source) in
+            runs(verified.program(), verified.notes(), self.encoding.len() as u64).iter().zip(&self.runs)
+        {
             if let Some(broken) = ours.breach(source, self.kind.keeps_aborts) {
                 panic!("wrong acceptance: {broken}\n{source:?}\n{ours:?}\n{}\n{}", self.text, context());
             }

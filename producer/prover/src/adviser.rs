@@ -1,9 +1,9 @@
 //! Answers the rules' questions, and writes down each answer and each claim that the program is held to.
 
 use crate::encode::Entry;
+use crate::filter::{Filter, Use};
 use crate::loops::Invariant;
 use crate::witness::{Witness, search};
-use foldhash::HashSet;
 use pcc_checker::ranges::Walk;
 use pcc_checker::ranges::advice::{Advice, Claim};
 use pcc_checker::ranges::checks::Gap;
@@ -12,15 +12,10 @@ use pcc_checker::ranges::linear::Linear;
 use pcc_checker::ranges::procedures::Declared;
 use pcc_checker::ranges::range::Range;
 use pcc_format::error::Result;
-use pcc_format::instruction::Var;
-
-/// A variable that a witness has used, and the loop's fact that the witness was for, if it was for one.
-pub type Use = (Var, Option<Linear>);
 
 #[derive(Default)]
 pub struct Adviser {
-    /// Facts are kept only if all their variables are among these. `None` keeps no facts at all.
-    pub variables: Option<HashSet<Var>>,
+    pub filter: Filter,
     pub log: Vec<Entry>,
     /// The claims about the whole program: what flows into each, and whether it held.
     pub flows: Vec<(Claim, Range, bool)>,
@@ -31,9 +26,9 @@ pub struct Adviser {
     /// Whether the current statement is claimed to pass in any case, and what its proof lacks.
     pub is_assumed: bool,
     pub gap: Option<(Gap, usize)>,
-    /// How long the log and the uses were before the current claim, and the uses before the latest witness.
+    /// How long the log and the uses were before the current claim, and the uses before the latest that is met.
     before_claim: (usize, usize),
-    pub before_witness: usize,
+    pub before_claims: usize,
     summands: Vec<(u32, i32)>,
     queue: Vec<Witness>,
     /// How many of the innermost loop's facts or entries have been told.
@@ -41,13 +36,6 @@ pub struct Adviser {
 }
 
 impl Adviser {
-    pub fn allows(&self, sum: &Linear) -> bool {
-        let is_allowed = |variables: &HashSet<Var>| {
-            sum.terms().all(|(atom, _)| atom.variable().is_none_or(|var| variables.contains(&var)))
-        };
-        self.variables.as_ref().is_some_and(is_allowed)
-    }
-
     fn bit(&mut self, bit: bool) -> Result<bool> {
         self.log.push(Entry::Bit(bit));
         Ok(bit)
@@ -64,19 +52,18 @@ impl Adviser {
 
 impl Advice for Adviser {
     fn uses_facts(&mut self) -> Result<bool> {
-        self.bit(self.variables.as_ref().is_some_and(|variables| variables.len() > 1))
+        self.bit(!matches!(self.filter, Filter::Nothing))
     }
 
     fn keeps(&mut self, fact: &Fact) -> Result<bool> {
-        self.bit(self.allows(&fact.sum))
+        self.bit(self.filter.allows(&fact.sum, fact.is_equality))
     }
 
     fn witness(&mut self, goal: &Linear, walk: &Walk<'_>, declared: &Declared) -> Result<u32> {
         let (witness, facts) = (search(goal, walk, declared, &mut self.queue), &walk.path.facts);
-        self.before_witness = self.uses.len();
         for &(index, times) in witness.iter().flat_map(Witness::summands).rev() {
             self.summands.push(((facts.len() - 1 - index) as u32, times));
-            self.uses.extend(facts[index].sum.terms().filter_map(|(atom, _)| Some((atom.variable()?, None))));
+            self.uses.push(Use::new(&facts[index].sum, times));
         }
         let scale = witness.map_or(0, |witness| witness.scale as u32);
         self.log.push(Entry::Number(scale));
@@ -118,7 +105,7 @@ impl Advice for Adviser {
     fn loop_fact(&mut self) -> Result<Option<Linear>> {
         let fact = self.innermost().facts.get(self.told).copied();
         self.told = if fact.is_some() { self.told + 1 } else { 0 };
-        self.before_witness = self.uses.len();
+        self.before_claims = self.uses.len();
         self.log.push(Entry::Sum(fact.map(Box::new)));
         Ok(fact)
     }
@@ -135,13 +122,16 @@ impl Advice for Adviser {
             Claim::Invariant(depth, local) => self.open_loop(depth).sees(local, value, holds),
             Claim::LoopFact(depth, index) => {
                 let fact = self.open_loop(depth).tests(index as usize, holds);
-                self.uses.iter_mut().skip(self.before_witness).for_each(|used| used.1 = used.1.or(Some(fact)));
+                self.uses.iter_mut().skip(self.before_claims).for_each(|used| used.serves = Some(fact));
             }
-            Claim::Measure(depth) => self.open_loop(depth).is_measure_broken |= !holds,
+            Claim::Measure(depth) => {
+                self.open_loop(depth).is_measure_broken |= !holds;
+                self.uses.iter_mut().skip(self.before_claims).for_each(|used| used.is_for_measure = true);
+            }
             _ if self.flows.last() == Some(&(claim, value, holds)) => {}
             _ => self.flows.push((claim, value, holds)),
         }
-        self.before_witness = self.uses.len();
+        self.before_claims = self.uses.len();
         Ok(())
     }
 

@@ -3,7 +3,7 @@
 use pcc_checker::ranges::advice::{COMMON, RECENT};
 use pcc_checker::ranges::linear::Linear;
 use pcc_checker::ranges::procedures::Declared;
-use pcc_checker::ranges::range::{FLAGS, FRAME, HEAP, INTEGER, Range, ZERO};
+use pcc_checker::ranges::range::{AS_ON_ENTRY, FLAGS, FRAME, HEAP, Range};
 use pcc_format::bytes::zigzag;
 
 /// One answer to the rules. How a range is written depends on those before it, so bits are made last.
@@ -16,14 +16,18 @@ pub enum Entry {
     Sum(Option<Box<Linear>>),
 }
 
+#[derive(Default)]
 struct Writer {
     bytes: Vec<u8>,
     length: usize,
-    recent: Vec<Range>,
+    ranges: Vec<Range>,
+    sums: Vec<Linear>,
+    latest_flags: u16,
+    latest_origin: u32,
 }
 
 pub fn encode<'a>(declared: &Declared, arities: &[u8], entries: impl Iterator<Item = &'a Entry>) -> Vec<u8> {
-    let mut out = Writer { bytes: Vec::new(), length: 0, recent: COMMON.into() };
+    let mut out = Writer { ranges: COMMON.into(), ..Writer::default() };
     for &lifetime in &declared.lifetimes {
         out.number(u64::from(lifetime >= FRAME) + u64::from(lifetime == HEAP));
     }
@@ -78,55 +82,84 @@ impl Writer {
         let below = value.unsigned_abs().max(1).ilog2();
         let rest = |power: u32| value.wrapping_sub((1_i64 << power).wrapping_mul(if value < 0 { -1 } else { 1 }));
         let power = [below, (below + 1).min(63)].into_iter().min_by_key(|&power| zigzag(rest(power))).unwrap_or(below);
-        let is_near = 2 * places(zigzag(rest(power))) + 7 < 2 * places(zigzag(value));
-        self.bit(is_near);
-        if is_near {
-            self.bits(power.into(), 6);
-            self.bit(value < 0);
+        if value == 0 || (places(zigzag(value)) <= places(zigzag(rest(power))) + 5 && value != i64::MIN) {
+            return self.number(zigzag(value) + u64::from(value != 0));
         }
-        self.number(zigzag(if is_near { rest(power) } else { value }));
+        self.number(1);
+        self.bits(power.into(), 6);
+        self.bit(value < 0);
+        self.number(zigzag(rest(power)));
     }
 
     fn range(&mut self, range: Range) {
-        match self.recent.iter().position(|&recent| recent == range) {
-            Some(index) => {
-                self.number(if index == 0 { 0 } else { index as u64 + 1 });
-                self.recent.remove(index);
-            }
+        match recall(&mut self.ranges, range) {
+            Some(index) => self.number(if index == 0 { 0 } else { index + 1 }),
             None => {
                 self.number(1);
                 self.new_range(range);
-                self.recent.truncate(RECENT - 1);
             }
         }
-        self.recent.insert(0, range);
     }
 
     fn new_range(&mut self, range: Range) {
-        let is_plain = range.is_integer() && range == Range::integer(range.at) || range.flags == INTEGER | ZERO;
-        self.bit(!is_plain);
-        if !is_plain {
-            self.bits(range.flags.into(), FLAGS as u32);
+        let Range { at, length: (least, most), room, origin, flags } = range;
+        let is_usual_integer = range == Range::integer(at);
+        self.bit(!is_usual_integer);
+        if !is_usual_integer {
+            self.bit(flags != self.latest_flags);
+            if std::mem::replace(&mut self.latest_flags, flags) != flags {
+                self.bits(flags.into(), FLAGS as u32);
+            }
         }
         if range.is_integer() || range.is_address() {
-            self.end(range.at.lo);
-            self.end(range.at.hi);
-            self.number(if range.at.constant().is_some() { 0 } else { u64::from(range.at.stride) - 1 });
+            self.end(at.lo);
+            self.end(at.hi.wrapping_sub(at.lo));
+            if at.constant().is_none() {
+                self.number(u64::from(at.stride) - 1);
+            }
         }
         if range.is_address() {
-            self.number(range.origin.wrapping_add(1).into());
-            [range.length.0.into(), range.length.1.into(), range.room.into()].into_iter().for_each(|end| self.end(end));
+            self.bit(!matches!(origin, 0 | AS_ON_ENTRY));
+            if let 0 | AS_ON_ENTRY = origin {
+                self.bit(origin != 0);
+            } else {
+                self.number(zigzag(i64::from(origin) - i64::from(self.latest_origin)));
+                self.latest_origin = origin;
+            }
+            let (least, likely_room) = (i64::from(least), i64::from(least).wrapping_sub(at.hi));
+            let is_likely = likely_room.clamp(i32::MIN.into(), i32::MAX.into()) == room.into();
+            // No bound on the room is a number so far down that it is cut off at the least one.
+            let room = if is_likely {
+                0
+            } else if room == i32::MIN {
+                -1 << 62
+            } else {
+                i64::from(room).wrapping_sub(likely_room)
+            };
+            [least, i64::from(most) - least, room].into_iter().for_each(|end| self.end(end));
         }
     }
 
     fn sum(&mut self, sum: Option<&Linear>) {
-        for (atom, factor) in sum.into_iter().flat_map(Linear::terms) {
-            self.bit(true);
+        let Some(&sum) = sum else { return self.number(0) };
+        if let Some(index) = recall(&mut self.sums, sum) {
+            return self.number(index + 2);
+        }
+        self.number(1);
+        self.end(sum.constant);
+        for (index, (atom, factor)) in sum.terms().enumerate() {
             self.number((atom.0 >> 2).into());
             self.number((atom.0 & 3).into());
             self.factor(factor);
+            self.bit(sum.terms().nth(index + 1).is_some());
         }
-        self.bit(false);
-        sum.into_iter().for_each(|sum| self.end(sum.constant));
     }
+}
+
+/// Puts an item at the front, and tells where it was.
+fn recall<T: PartialEq>(recent: &mut Vec<T>, item: T) -> Option<u64> {
+    let index = recent.iter().position(|other| *other == item).inspect(|&index| _ = recent.remove(index));
+    recent.truncate(RECENT - 1);
+    recent.insert(0, item);
+    index.map(|index| index as u64)
 }

@@ -1,18 +1,26 @@
 //! Guesses at a loop's facts and measure, and at a procedure's facts. The rules weed out the false ones.
 
+use crate::filter::Filter;
 use crate::outline::{Loop, Outline};
 use pcc_checker::ranges::Walk;
 use pcc_checker::ranges::linear::{Atom, Linear};
 use pcc_checker::ranges::procedures::Declared;
 use pcc_checker::ranges::range::{Range, ZERO};
 use pcc_format::instruction::Var;
+use std::collections::BTreeMap;
 
 /// The state on entry to a loop.
+#[derive(Clone, Copy)]
 pub struct Entry<'e> {
     pub walk: &'e Walk<'e>,
     pub declared: &'e Declared,
     pub outline: &'e Outline,
     pub body: &'e Loop,
+    pub filter: &'e Filter,
+    /// What a round is seen to add to a local, where its statements do not tell.
+    pub strides: &'e BTreeMap<u32, i64>,
+    /// The loop is not run again for what is only an improvement.
+    pub is_last_run: bool,
 }
 
 fn value(var: Var) -> Linear {
@@ -26,6 +34,18 @@ fn length(var: Var) -> Linear {
 impl Entry<'_> {
     fn range(&self, var: Var) -> Range {
         self.walk.range(var, self.declared).unwrap_or(Range::ANYTHING)
+    }
+
+    /// The most that a round adds to a variable, or 0 if that is not known.
+    pub fn step(&self, var: Var) -> i64 {
+        let seen = if let Var::Local(index) = var { self.strides.get(&index).copied() } else { None };
+        seen.or_else(|| Some(self.body.changes.get(&var)?.steps?.1)).unwrap_or(0)
+    }
+
+    fn drift(&self, sum: &Linear) -> i64 {
+        let part =
+            |(atom, factor): (Atom, i32)| atom.variable().map_or(0, |var| self.step(var)).saturating_mul(factor.into());
+        sum.terms().map(part).fold(0, i64::saturating_add)
     }
 
     /// Whether the length that a variable reaches is known only through facts.
@@ -52,13 +72,21 @@ impl Entry<'_> {
     /// The sums that may be at least 0 at the loop's head, the likeliest to matter first.
     pub fn facts(&self) -> Vec<Linear> {
         let body = self.body;
+        if !self.walk.path.is_reachable || matches!(self.filter, Filter::Nothing) {
+            return Vec::new();
+        }
         let (mut holding, mut zeros) = (Vec::new(), Vec::new());
         for fact in self.walk.path.facts.iter().rev() {
             holding.extend(fact.sides().filter_map(|side| self.stated(&side)));
             zeros.extend(self.stated(&fact.sum).filter(|_| fact.is_equality));
         }
-        let mut guesses = holding.clone();
-        for (&var, _) in body.changes.iter().filter(|&(&var, change)| change.steps.is_some() && self.is_usable(var)) {
+        // An outer loop's measure needs only its lower bound, and is lost without it.
+        let measure = |sum: &Linear| sum.terms().find(|(atom, _)| atom.is_measure()).map(|term| term.1);
+        let mut guesses: Vec<Linear> = holding.iter().copied().filter(|sum| measure(sum) > Some(0)).collect();
+        holding.retain(|sum| measure(sum).is_none());
+        zeros.retain(|sum| measure(sum).is_none());
+        guesses.extend(&holding);
+        for (&var, _) in body.changes.iter().filter(|&(&var, _)| self.step(var) != 0 && self.is_usable(var)) {
             let (range, at) = (self.range(var), self.range(var).values());
             zeros.extend(at.constant().and_then(|start| value(var).plus(&Linear::int(start), -1)));
             holding.extend(
@@ -71,16 +99,16 @@ impl Entry<'_> {
             }
         }
         for difference in body.comparisons.iter().filter(|sum| body.changes(sum) && sum.terms().nth(1).is_some()) {
-            let drift = body.drift(difference);
+            let drift = self.drift(difference);
             for sign in [1, -1].into_iter().filter(|&sign| drift.saturating_mul(sign.into()) <= 0) {
                 guesses.extend([0, 1].into_iter().filter_map(|slack| difference.times(sign)?.shifted(slack)));
             }
         }
         // What holds on entry keeps holding if a counter that starts at 0 makes up for what each round takes.
         for sum in &holding {
-            let loss = i32::try_from(body.drift(sum)).ok().filter(|&drift| drift < 0).and_then(i32::checked_neg);
+            let loss = i32::try_from(self.drift(sum)).ok().filter(|&drift| drift < 0).and_then(i32::checked_neg);
             for (zero, loss) in zeros.iter().filter_map(|zero| Some((zero, loss?))) {
-                let Ok(gain @ (..=-1 | 1..)) = i32::try_from(body.drift(zero)) else { continue };
+                let Ok(gain @ (..=-1 | 1..)) = i32::try_from(self.drift(zero)) else { continue };
                 guesses.extend(sum.times(gain.saturating_abs()).and_then(|sum| sum.plus(zero, loss * gain.signum())));
             }
         }
@@ -110,6 +138,7 @@ impl Entry<'_> {
                 );
             }
         }
+        kept.retain(|fact| self.filter.allows_stated(fact));
         kept
     }
 
@@ -140,7 +169,7 @@ impl Entry<'_> {
             }
         }
         let mut measures = Vec::new();
-        for sum in sums.into_iter().filter(|sum| body.drift(sum) <= 0) {
+        for sum in sums.into_iter().filter(|sum| self.drift(sum) <= 0) {
             let step =
                 |(atom, factor): (Atom, i32)| body.changes.get(&atom.variable()?)?.steps?.0.checked_mul(factor.into());
             let fall =
@@ -151,7 +180,7 @@ impl Entry<'_> {
             self.walk.least(sum, -1, self.declared).map(|least| -least / i128::from(*fall))
         };
         // A sum that no step is known to lower is a long shot.
-        measures.sort_by_key(|measure| (body.drift(&measure.0) == 0, rounds(measure)));
+        measures.sort_by_key(|measure| (self.drift(&measure.0) == 0, rounds(measure)));
         measures
     }
 }

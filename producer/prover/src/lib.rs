@@ -8,6 +8,7 @@
 mod adviser;
 mod doubt;
 mod encode;
+mod filter;
 mod guess;
 mod loops;
 mod outline;
@@ -25,6 +26,7 @@ use pcc_checker::ranges::recording::Recording;
 use pcc_format::budget::Budget;
 use pcc_format::bytes::write_section;
 use pcc_format::instruction::Heap;
+use program::Solution;
 
 /// What [`prove`] is told beside the program.
 #[derive(Clone, Copy, Default)]
@@ -47,6 +49,7 @@ pub struct Proof {
     /// Whether precision was given up to save time.
     pub is_coarse: bool,
     declared: Declared,
+    procedures: Vec<Solution>,
     /// The statements of each site, which tell whether other marks number the cells alike.
     allocations: Vec<Vec<u32>>,
 }

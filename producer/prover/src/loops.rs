@@ -1,8 +1,12 @@
 //! Finds a loop's invariant: it widens ranges and drops facts until the body keeps them, then narrows, then measures.
 
+use crate::Span;
 use crate::guess::Entry;
+use crate::outline::Loop;
 use crate::widen::widen;
+use pcc_checker::ranges::Walk;
 use pcc_checker::ranges::linear::Linear;
+use pcc_checker::ranges::procedures::Declared;
 use pcc_checker::ranges::range::{AS_ON_ENTRY, Range};
 use pcc_format::instruction::Var;
 use std::collections::BTreeMap;
@@ -54,8 +58,22 @@ pub struct Invariant {
     failed: Vec<Linear>,
     pub is_measure_broken: bool,
     broken_measures: Vec<(Linear, u32)>,
+    /// What the first round added to each local at most, inner loops included.
+    pub strides: BTreeMap<u32, i64>,
+    has_run: bool,
+    /// These count within one visit.
     runs: u32,
+    is_weakened: bool,
     narrowings: u32,
+}
+
+/// Whether a loop must be run again.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Revision {
+    None,
+    /// It should, to be better or to have a true measure.
+    Deferred,
+    Due,
 }
 
 /// `added`, as the rules join it with the range on entry.
@@ -101,8 +119,7 @@ impl Invariant {
         }
         self.guesses = guesses;
         self.guesses.retain(|guess| !self.broken.contains(guess));
-        (self.runs, self.narrowings) = (0, 0);
-        self.broken_measures.clear();
+        (self.runs, self.narrowings, self.is_weakened) = (0, 0, false);
         self.prepare(entry);
     }
 
@@ -131,14 +148,43 @@ impl Invariant {
         is_revised
     }
 
-    /// After a run of the body: changes the invariant if it should, and tells whether it did.
-    pub fn revise(&mut self, entry: &Entry<'_>, wants_measure: bool) -> bool {
+    /// Stands before another run of its procedure, in which ranges may grow again.
+    pub fn renew(&mut self) {
+        self.locals.values_mut().for_each(|local| local.tries = 0);
+    }
+
+    /// After a run of the body: changes the invariant if it should. What is only an improvement waits for the
+    /// outermost loop's next run, unless this loop had to be run again anyway. That keeps deep nests cheap.
+    pub fn revise(&mut self, entry: &Entry<'_>, is_outermost: bool, wants_measure: bool) -> Revision {
         self.runs += 1;
-        let is_revised = self.weaken(entry) || self.narrow(entry) || self.revise_measure(entry, wants_measure);
-        if is_revised {
-            self.prepare(entry);
+        let has_new_strides = !std::mem::replace(&mut self.has_run, true) && self.find_strides(entry);
+        let revision = if self.weaken(entry) || has_new_strides {
+            self.is_weakened = true;
+            Revision::Due
+        } else if !entry.is_last_run && self.narrow(entry) {
+            if self.is_weakened || is_outermost { Revision::Due } else { Revision::Deferred }
+        } else {
+            self.revise_measure(entry, wants_measure)
+        };
+        if has_new_strides {
+            self.guesses = Entry { strides: &self.strides, ..*entry }.facts();
         }
-        is_revised
+        self.prepare(entry);
+        revision
+    }
+
+    /// Tells whether the first round moved a local by other than its own statements' steps.
+    fn find_strides(&mut self, entry: &Entry<'_>) -> bool {
+        for (&index, local) in self.locals.iter().filter(|(_, local)| local.returned != Range::NOTHING) {
+            let (start, end) =
+                (entry.walk.locals.get(index).unwrap_or(Range::ANYTHING).values(), local.returned.values());
+            let (up, down) = (end.hi.saturating_sub(start.hi), end.lo.saturating_sub(start.lo));
+            let stride = if down >= 0 { up } else { down };
+            if (1..1 << 24).contains(&stride.unsigned_abs()) && stride != entry.step(Var::Local(index)) {
+                self.strides.insert(index, stride);
+            }
+        }
+        !self.strides.is_empty()
     }
 
     fn weaken(&mut self, entry: &Entry<'_>) -> bool {
@@ -180,19 +226,36 @@ impl Invariant {
         is_narrowed
     }
 
-    fn revise_measure(&mut self, entry: &Entry<'_>, wants_measure: bool) -> bool {
+    fn range_at_head(&self, var: Var, walk: &Walk<'_>, declared: &Declared) -> Range {
+        let on_entry = walk.range(var, declared).unwrap_or(Range::ANYTHING);
+        match var {
+            Var::Local(index) => self.locals.get(&index).map_or(on_entry, |local| at_head(on_entry, local.added)),
+            Var::Global(index) => declared.cells[index as usize],
+        }
+    }
+
+    /// The values at the head of the integers that the loop compares first.
+    pub fn compared(&self, walk: &Walk<'_>, declared: &Declared, body: &Loop) -> Vec<(Var, Span)> {
+        let variables = body.comparisons.iter().take(1).flat_map(Linear::terms).filter_map(|(atom, _)| atom.variable());
+        let ranges = variables.map(|var| (var, self.range_at_head(var, walk, declared)));
+        ranges.filter(|(_, range)| range.is_integer()).map(|(var, range)| (var, (range.at.lo, range.at.hi))).collect()
+    }
+
+    fn revise_measure(&mut self, entry: &Entry<'_>, wants_measure: bool) -> Revision {
         self.broken_measures.extend(self.measure.filter(|_| self.is_measure_broken));
-        let head = |var| {
-            let on_entry = entry.walk.range(var, entry.declared).unwrap_or(Range::ANYTHING);
-            match var {
-                Var::Local(index) => self.locals.get(&index).map_or(on_entry, |local| at_head(on_entry, local.added)),
-                Var::Global(index) => entry.declared.cells[index as usize],
-            }
-        };
+        let head = |var| self.range_at_head(var, entry.walk, entry.declared);
         let guesses =
-            if wants_measure && self.broken_measures.len() < MEASURES { entry.measures(head) } else { Vec::new() };
+            if wants_measure && self.broken_measures.len() < MEASURES && !(entry.is_last_run && self.is_measure_broken)
+            {
+                entry.measures(head)
+            } else {
+                Vec::new()
+            };
         let best = guesses.into_iter().find(|guess| !self.broken_measures.contains(guess));
-        self.narrowings = NARROWINGS;
-        std::mem::replace(&mut self.measure, best) != best
+        match std::mem::replace(&mut self.measure, best) {
+            _ if self.is_measure_broken && entry.is_last_run => Revision::Due,
+            old if old == best => Revision::None,
+            _ => Revision::Deferred,
+        }
     }
 }

@@ -178,14 +178,6 @@ impl Loop {
         }
     }
 
-    /// What a round adds to a sum if each variable takes its greatest step, where others count as unchanged.
-    pub fn drift(&self, sum: &Linear) -> i64 {
-        let step = |atom: Atom| self.changes.get(&atom.variable()?)?.steps.map(|steps| steps.1);
-        sum.terms().fold(0, |all: i64, (atom, factor)| {
-            all.saturating_add(step(atom).unwrap_or(0).saturating_mul(factor.into()))
-        })
-    }
-
     pub fn changes(&self, sum: &Linear) -> bool {
         sum.terms().any(|(atom, _)| atom.variable().is_some_and(|var| self.changes.contains_key(&var)))
     }

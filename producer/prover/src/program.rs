@@ -2,12 +2,14 @@
 //! to what flows in, and then runs each procedure for its part of the certificate.
 
 use crate::encode::encode;
+use crate::filter::{Filter, Use};
 use crate::guess::preconditions;
+use crate::loops::Invariant;
 use crate::outline::Outline;
 use crate::run::{Findings, Run};
 use crate::widen::widen;
-use crate::{Options, Proof};
-use foldhash::{HashMap, HashSet};
+use crate::{Cause, Doubt, Options, Proof};
+use foldhash::HashMap;
 use pcc_checker::ranges::Verdict;
 use pcc_checker::ranges::advice::Claim;
 use pcc_checker::ranges::expression::Operand;
@@ -31,6 +33,15 @@ const NESTED_RUNS: usize = 64;
 const READINGS: usize = 120;
 const FREE_WORK: usize = 2_000_000;
 
+/// What is kept of a procedure's last run, for a second proof to start from.
+#[derive(Clone, Debug, Default)]
+pub struct Solution {
+    invariants: HashMap<u32, Invariant>,
+    uses: Vec<Use>,
+    /// For each statement's number, how many of its terms had a kind.
+    kinds: HashMap<u32, u32>,
+}
+
 pub struct Solver<'a> {
     pub recording: &'a Recording<'a>,
     pub options: &'a Options<'a>,
@@ -39,6 +50,8 @@ pub struct Solver<'a> {
     /// The statements of each site.
     pub allocations: Vec<Vec<u32>>,
     pub declared: Declared,
+    /// For each procedure, the invariants of its loops that are not open, by their statements' numbers.
+    pub invariants: Vec<HashMap<u32, Invariant>>,
     /// Instructions and terms run so far.
     pub work: usize,
     /// The procedures to run again. The last is run first, since callers come after their callees.
@@ -106,6 +119,7 @@ impl<'a> Solver<'a> {
             outlines,
             allocations,
             declared,
+            invariants: vec![HashMap::default(); count],
             work: 0,
             pending: BTreeSet::from([count - 1]),
             is_met: vec![false; count],
@@ -123,39 +137,38 @@ impl<'a> Solver<'a> {
     pub fn solve(mut self) -> Result<Proof> {
         let earlier = self.options.earlier.filter(|earlier| !earlier.ranges.is_empty());
         let mut is_coarse = earlier.is_some_and(|earlier| earlier.is_coarse);
-        match earlier.filter(|earlier| {
-            earlier.allocations == self.allocations && earlier.declared.cells.len() == self.recording.cells
-        }) {
-            Some(earlier) => (self.declared, self.is_met) = (earlier.declared.clone(), vec![true; self.is_met.len()]),
+        // A loop with no measure is never removed. A program that has one needs measures only for what is removed.
+        let endless = earlier
+            .iter()
+            .flat_map(|it| &it.doubts)
+            .filter(|it| matches!(it.cause, Cause::NoMeasure | Cause::Recursion));
+        let endless: Vec<Doubt> = endless.cloned().collect();
+        match earlier.filter(|it| it.allocations == self.allocations && it.declared.cells.len() == self.recording.cells)
+        {
+            Some(earlier) => {
+                (self.declared, self.is_met) = (earlier.declared.clone(), vec![true; self.is_met.len()]);
+                self.invariants = earlier.procedures.iter().map(|solution| solution.invariants.clone()).collect();
+            }
             None => is_coarse |= !self.search()?,
         }
+        self.measures_all = endless.is_empty();
         self.pending.clear();
         loop {
             let mut findings =
-                (0..self.is_met.len()).map(|procedure| self.certify(procedure)).collect::<Result<Vec<_>>>()?;
-            let doubts: Vec<_> =
+                (0..self.is_met.len()).map(|procedure| self.certify(procedure, earlier)).collect::<Result<Vec<_>>>()?;
+            let mut doubts: Vec<_> =
                 findings.iter_mut().flat_map(|findings| std::mem::take(&mut findings.doubts)).collect();
-            let is_unbounded =
-                doubts.iter().any(|doubt| matches!(doubt.cause, crate::Cause::NoMeasure | crate::Cause::Recursion));
-            if earlier.is_some() && is_unbounded {
-                // A program that has no bound needs measures only for what is removed.
-                self.measures_all = false;
-                for (procedure, findings) in findings.iter_mut().enumerate() {
-                    if !self.outlines[procedure].loops.is_empty() {
-                        *findings = self.certify(procedure)?;
-                    }
-                }
-                self.measures_all = true;
-            }
+            let is_endless = |doubt: &Doubt| endless.iter().any(|it| it.statement == doubt.statement);
+            doubts.retain(|doubt| self.measures_all || doubt.cause != Cause::NoMeasure || is_endless(doubt));
             if findings.iter().flat_map(|findings| &findings.flows).all(|flow| flow.2) {
-                return Ok(Proof { doubts, is_coarse, ..self.proof(&findings) });
+                return Ok(Proof { doubts, is_coarse, ..self.proof(findings) });
             }
             findings.into_iter().enumerate().for_each(|(procedure, findings)| self.commit(procedure, &findings));
             is_coarse |= !self.ascend()?;
         }
     }
 
-    fn proof(mut self, findings: &[Findings]) -> Proof {
+    fn proof(mut self, findings: Vec<Findings>) -> Proof {
         let mut verdicts = vec![Verdict::UNREACHED; self.recording.statements as usize + 1];
         let mut previous = (0, false);
         for &(number, verdict, _) in findings.iter().flat_map(|findings| &findings.verdicts) {
@@ -177,7 +190,19 @@ impl<'a> Solver<'a> {
         }
         let ranges =
             encode(&self.declared, self.recording.program.arities, findings.iter().flat_map(|findings| &findings.log));
-        Proof { ranges, verdicts, declared: self.declared, allocations: self.allocations, ..Proof::default() }
+        let solution = |(findings, invariants): (Findings, _)| {
+            let kinds = findings.verdicts.iter().map(|&(number, _, kinds)| (number, kinds)).collect();
+            Solution { invariants, uses: findings.uses, kinds }
+        };
+        let procedures = findings.into_iter().zip(self.invariants).map(solution).collect();
+        Proof {
+            ranges,
+            verdicts,
+            procedures,
+            declared: self.declared,
+            allocations: self.allocations,
+            ..Proof::default()
+        }
     }
 
     pub fn wants_measure(&self, procedure: usize, head: &Event<'_>) -> bool {
@@ -231,9 +256,9 @@ impl<'a> Solver<'a> {
         self.pending.extend(0..self.is_met.len());
     }
 
-    fn variables(&self, procedure: usize) -> HashSet<Var> {
+    fn relevant(&self, procedure: usize) -> Filter {
         let spare = Var::Local(self.recording.procedures[procedure].locals);
-        self.outlines[procedure].relevant.iter().copied().chain([spare]).collect()
+        Filter::Variables(self.outlines[procedure].relevant.iter().copied().chain([spare]).collect())
     }
 
     fn explore(&mut self, procedure: usize) -> Result<()> {
@@ -243,8 +268,8 @@ impl<'a> Solver<'a> {
         }
         let effects =
             |declared: &Declared| declared.signatures.get(procedure).map(|it| (it.summary.writes, it.summary.releases));
-        let (before, variables) = (effects(&self.declared), self.variables(procedure));
-        let findings = Run::new(self, procedure, Some(variables), false).finish()?;
+        let (before, filter) = (effects(&self.declared), self.relevant(procedure));
+        let findings = Run::new(self, procedure, filter, false).finish()?;
         if effects(&self.declared) != before && self.nested_runs == 0 {
             self.pending.extend(&self.callers[procedure]);
         }
@@ -364,6 +389,7 @@ impl<'a> Solver<'a> {
                 self.declare(claim, value);
             }
         }
+        self.pending.iter().for_each(|&procedure| self.invariants[procedure].clear());
         // A fact may have been dropped only because an argument's range was too wide.
         for procedure in self.pending.clone().into_iter().filter(|_| guesses_again) {
             self.guess_preconditions(procedure);
@@ -371,36 +397,37 @@ impl<'a> Solver<'a> {
         !self.pending.is_empty()
     }
 
-    /// Runs a procedure for the certificate. It then tries without the facts that no proof needs.
-    fn certify(&mut self, procedure: usize) -> Result<Findings> {
-        let variables = self.variables(procedure);
-        let full = Run::new(self, procedure, Some(variables), true).finish()?;
-        if self.options.earlier.is_none() {
-            return Ok(full);
-        }
-        let mut needed: HashSet<Var> = HashSet::default();
-        loop {
-            let count = needed.len();
-            for (var, fact) in &full.uses {
-                let is_needed = |fact: Linear| {
-                    fact.terms().all(|(atom, _)| atom.variable().is_none_or(|var| needed.contains(&var)))
+    /// Runs a procedure for the certificate, with as few facts as prove what the earlier proof did.
+    fn certify(&mut self, procedure: usize, earlier: Option<&Proof>) -> Result<Findings> {
+        let events = &self.recording.procedures[procedure].events;
+        let has_measures = events.iter().any(|event| event.op == Op::Loop && self.wants_measure(procedure, event));
+        if let Some((proof, solution)) = earlier.map(|proof| (proof, &proof.procedures[procedure])) {
+            for filter in Filter::leanest_first(&solution.uses, has_measures) {
+                let invariants = self.invariants[procedure].clone();
+                let lean = Run::new(self, procedure, filter, true).finish()?;
+                let is_as_good = |&(number, now, kinds): &(u32, Verdict, u32)| {
+                    let was = proof.verdicts[number as usize];
+                    now.is_unreached
+                        || (!was.is_unreached
+                            && (now.proved, now.is_storable) >= (was.proved, was.is_storable)
+                            && (kinds == 0 || was.guard.is_none() || now.guard == was.guard)
+                            && (kinds == 0 || Some(&kinds) >= solution.kinds.get(&number)))
                 };
-                if fact.is_none_or(is_needed) {
-                    needed.insert(*var);
+                let mut heads =
+                    events.iter().filter(|event| event.op == Op::Loop && self.wants_measure(procedure, event));
+                let is_measured = |head: &Event<'_>| self.invariants[procedure][&head.number].measure.is_some();
+                if lean.verdicts.iter().all(is_as_good)
+                    && lean.flows.iter().all(|flow| flow.2)
+                    && heads.all(|head| {
+                        is_measured(head) || solution.invariants.get(&head.number).is_none_or(|it| it.measure.is_none())
+                    })
+                {
+                    return Ok(lean);
                 }
-            }
-            if needed.len() == count {
-                break;
+                self.invariants[procedure] = invariants;
             }
         }
-        let summary = self.declared.signatures.get(procedure).map(|signature| signature.summary);
-        let lean = Run::new(self, procedure, Some(needed).filter(|needed| !needed.is_empty()), true).finish()?;
-        let is_as_good = lean.verdicts == full.verdicts
-            && lean.flows.iter().all(|flow| flow.2)
-            && self.declared.signatures.get(procedure).is_none_or(|signature| Some(signature.summary) == summary);
-        if let (Some(signature), Some(summary)) = (self.declared.signatures.get_mut(procedure), summary) {
-            signature.summary = summary;
-        }
-        Ok(if is_as_good { lean } else { full })
+        let filter = self.relevant(procedure);
+        Run::new(self, procedure, filter, true).finish()
     }
 }

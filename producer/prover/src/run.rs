@@ -1,12 +1,12 @@
 //! One run of the range rules over one procedure, in which each loop is repeated until its invariant holds.
 
-use crate::adviser::{Adviser, Use};
+use crate::adviser::Adviser;
 use crate::doubt::{Cause, Doubt, cause};
 use crate::encode::Entry as Answer;
+use crate::filter::{Filter, Use};
 use crate::guess::Entry;
-use crate::loops::Invariant;
+use crate::loops::{Invariant, Revision};
 use crate::program::Solver;
-use foldhash::{HashMap, HashSet};
 use pcc_checker::ranges::advice::Claim;
 use pcc_checker::ranges::expression::Operand;
 use pcc_checker::ranges::range::Range;
@@ -16,6 +16,10 @@ use pcc_format::error::Result;
 use pcc_format::instruction::{Op, Term, Var};
 use pcc_format::note::Note;
 use pcc_format::operator::Binary;
+use std::collections::BTreeMap;
+
+/// How often a nest of loops is run again for improvements.
+const IMPROVEMENTS: u32 = 8;
 
 /// What a run has found.
 #[derive(Default)]
@@ -45,23 +49,30 @@ pub struct Run<'s, 'a> {
     ranges: Ranges<'a, Adviser>,
     findings: Findings,
     snapshots: Vec<Snapshot<'a>>,
-    /// The invariants of the loops that are not open.
-    invariants: HashMap<usize, Invariant>,
+    /// Whether a loop in the current nest wants it run again, and how often it has been.
+    is_deferred: bool,
+    improvements: u32,
 }
 
 impl<'s, 'a> Run<'s, 'a> {
-    pub fn new(solver: &'s mut Solver<'a>, procedure: usize, variables: Option<HashSet<Var>>, is_final: bool) -> Self {
+    pub fn new(solver: &'s mut Solver<'a>, procedure: usize, filter: Filter, is_final: bool) -> Self {
         let mut adviser = Adviser::default();
-        adviser.variables = variables;
+        adviser.filter = filter;
+        solver.invariants[procedure].values_mut().for_each(Invariant::renew);
         let ranges =
             Ranges::new(solver.recording.program, std::mem::take(&mut solver.declared), adviser, solver.budget);
-        let (findings, snapshots, invariants) = Default::default();
-        Self { solver, procedure, is_final, ranges, findings, snapshots, invariants }
+        let (findings, snapshots, is_deferred, improvements) = Default::default();
+        Self { solver, procedure, is_final, ranges, findings, snapshots, is_deferred, improvements }
     }
 
     pub fn finish(mut self) -> Result<Findings> {
         let procedure = &self.solver.recording.procedures[self.procedure];
-        self.ranges.begin(self.procedure, procedure.locals, procedure.is_reachable)?;
+        self.ranges.begin(
+            self.procedure,
+            procedure.locals,
+            procedure.is_reachable,
+            procedure.zeroed.iter().copied(),
+        )?;
         let mut index = 0;
         while let Some(event) = procedure.events.get(index) {
             self.solver.work += 1 + event.terms.len();
@@ -87,11 +98,14 @@ impl<'s, 'a> Run<'s, 'a> {
         self.ranges.next(event.is_reachable);
         let (outline, Ranges { walk, declared, advice, .. }) =
             (&self.solver.outlines[self.procedure], &mut self.ranges);
-        let mut invariant = self.invariants.remove(&head).unwrap_or_default();
-        let entry = Entry { walk, declared, outline, body: &outline.loops[&head] };
-        let mut guesses = if walk.path.is_reachable && advice.variables.is_some() { entry.facts() } else { Vec::new() };
-        guesses.retain(|guess| advice.allows(guess));
-        invariant.enter(&entry, guesses);
+        let mut invariant = self.solver.invariants[self.procedure].remove(&event.number).unwrap_or_default();
+        let (body, strides) = (&outline.loops[&head], invariant.strides.clone());
+        let entry =
+            Entry { walk, declared, outline, body, filter: &advice.filter, strides: &strides, is_last_run: false };
+        if !self.is_final || !self.solver.wants_measure(self.procedure, event) {
+            invariant.measure = None;
+        }
+        invariant.enter(&entry, entry.facts());
         advice.loops.push((walk.depth as u32, invariant));
         let Findings { verdicts, doubts, .. } = &self.findings;
         let lengths = [advice.log.len(), advice.flows.len(), advice.uses.len(), verdicts.len(), doubts.len()];
@@ -104,12 +118,31 @@ impl<'s, 'a> Run<'s, 'a> {
         let (snapshot, outline) = (self.snapshots.last()?, &self.solver.outlines[self.procedure]);
         let (head, Ranges { walk, declared, advice, .. }) = (snapshot.head, &mut self.ranges);
         let event = &self.solver.recording.procedures[self.procedure].events[head];
-        let entry = Entry { walk: &snapshot.walk, declared, outline, body: &outline.loops[&head] };
         let (invariant, is_reached) = (&mut advice.loops.last_mut()?.1, snapshot.walk.path.is_reachable);
-        let wants_measure = self.is_final && self.solver.wants_measure(self.procedure, event);
-        if is_reached
-            && if is_at_head { invariant.revise_on_entry(&entry) } else { invariant.revise(&entry, wants_measure) }
-        {
+        let strides = if is_at_head { BTreeMap::new() } else { invariant.strides.clone() };
+        let (body, is_last_run) = (&outline.loops[&head], self.improvements >= IMPROVEMENTS);
+        let entry = Entry {
+            walk: &snapshot.walk,
+            declared,
+            outline,
+            body,
+            filter: &advice.filter,
+            strides: &strides,
+            is_last_run,
+        };
+        let (wants_measure, is_outermost) =
+            (self.is_final && self.solver.wants_measure(self.procedure, event), self.snapshots.len() == 1);
+        let has_measure = invariant.measure.is_some();
+        let revision = match (is_reached, is_at_head) {
+            (true, false) => invariant.revise(&entry, is_outermost, wants_measure),
+            (true, true) if invariant.revise_on_entry(&entry) => Revision::Due,
+            _ => Revision::None,
+        };
+        self.is_deferred |= revision == Revision::Deferred;
+        let improves = revision != Revision::Due && is_outermost && !is_at_head && self.is_deferred && !is_last_run;
+        if revision == Revision::Due || improves {
+            self.improvements += u32::from(improves);
+            self.is_deferred &= !is_outermost;
             let [log, flows, uses, verdicts, doubts] = snapshot.lengths;
             advice.log.truncate(log);
             advice.flows.truncate(flows);
@@ -123,10 +156,20 @@ impl<'s, 'a> Run<'s, 'a> {
         if !is_at_head {
             let repeats = walk.frames[walk.depth].may_repeat();
             let (_, invariant) = advice.loops.pop()?;
-            if self.is_final && event.is_kept && is_reached && repeats && invariant.measure.is_none() {
-                self.findings.doubts.push(Doubt::new(Cause::NoMeasure, event, &self.ranges, self.solver.recording));
+            if self.is_final && event.is_kept && is_reached && repeats && !has_measure {
+                let values = invariant.compared(&snapshot.walk, declared, body);
+                self.findings.doubts.push(Doubt {
+                    statement: event.number,
+                    operand: 0,
+                    cause: Cause::NoMeasure,
+                    values,
+                    allocations: Vec::new(),
+                });
             }
-            self.invariants.insert(head, invariant);
+            self.solver.invariants[self.procedure].insert(event.number, invariant);
+            if is_outermost {
+                (self.is_deferred, self.improvements) = (false, 0);
+            }
             self.snapshots.pop();
         }
         None
@@ -159,7 +202,7 @@ impl<'s, 'a> Run<'s, 'a> {
             self.record(event, verdict, &operands)?;
         }
         self.ranges.apply(&step)?;
-        self.ranges.advice.before_witness = self.ranges.advice.uses.len();
+        self.ranges.advice.before_claims = self.ranges.advice.uses.len();
         if let Some(Var::Local(local)) = event.op.target().filter(|_| self.ranges.walk.path.is_reachable) {
             let value = self.ranges.walk.locals.get(local)?;
             self.ranges.advice.loops.iter_mut().for_each(|open| open.1.sees_assignment(local, value));
