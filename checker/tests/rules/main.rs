@@ -1,5 +1,6 @@
 //! For each rule of the manual's table, cases that are accepted and near misses that are refused.
 
+mod aborts;
 mod allocation;
 mod control;
 mod declarations;
