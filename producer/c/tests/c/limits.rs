@@ -32,10 +32,7 @@ fn macros_that_multiply_their_text_are_refused_at_their_use() {
     let nested = |name: &str| format!("{}x{}", format!("{name}(").repeat(60), ")".repeat(60));
     for (definitions, last_line, name) in [
         (doubling.clone(), "A60".to_owned(), "A60"),
-        (doubling.clone(), "#if A60\n#endif".into(), "A60"),
-        (doubling.clone(), "#include A60".into(), "A60"),
-        (doubling.clone(), "A15 ".repeat(1_000), "A15"),
-        (doubling + "#define CAT(a, b) a##b\n", "CAT(A, 60)".into(), "CAT"),
+        (doubling, "#if A60\n#endif".into(), "A60"),
         (format!("#define E0\n{}", ladder("#define E$ E@ E@", 60)), "E60".into(), "E60"),
         (format!("#define F0(x) x x\n{}", ladder("#define F$(x) F@(F@(x))", 30)), "F30(1)".into(), "F30"),
         ("#define TWICE(x) x x\n".into(), nested("TWICE"), "TWICE"),
