@@ -7,18 +7,20 @@ use pcc_ir::{Access, Op, Stmt};
 /// Structs of up to this many bytes keep their stores, from which the optimizer learns the value of each member.
 const SETTINGS_BYTES: usize = 128;
 /// A table may take this many bytes, and this many times those that its initializer gives. An emptier one would
-/// swell the bundle.
+/// swell the bundle, which is worth it only to a source that asks for flash with `const`.
 const SPARE_BYTES: usize = 4096;
+const SPARE_BYTES_IF_CONST: usize = 16 << 20;
 const SPARE_FACTOR: usize = 8;
 
 /// The one statement that does what `allocation` and then `writes` do, if they only write literals into its block.
-pub fn constant(allocation: &Stmt, writes: &[Node], element: Kind) -> Option<Stmt> {
+pub fn constant(allocation: &Stmt, writes: &[Node], element: Kind, is_const: bool) -> Option<Stmt> {
     let (Op::Alloc { to, layout }, [size]) = (allocation.op, &*allocation.operands) else { return None };
     let size = usize::try_from(size.as_int()?).ok()?;
     let statements = || writes.iter().map(|node| if let Node::Stmt(stmt) = node { Some(stmt) } else { None });
     let given: usize = statements().flatten().map(|stmt| stmt.data.len().max(8)).sum();
     let least = if element.is_scalar() { 1 } else { SETTINGS_BYTES + 1 };
-    if !(least..=SPARE_BYTES + SPARE_FACTOR * given).contains(&size) {
+    let spare = if is_const { SPARE_BYTES_IF_CONST } else { SPARE_BYTES };
+    if !(least..=spare + SPARE_FACTOR * given).contains(&size) {
         return None;
     }
     let mut bytes = vec![0; size];

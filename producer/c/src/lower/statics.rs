@@ -135,14 +135,15 @@ impl<'a> Lowering<'a> {
 
     pub fn initialize_next_static(&mut self) -> Option<Result<()>> {
         let (symbol, place, allocation) = self.statics.uninitialized.pop_front()?;
-        let Some(entries) = symbol.decl().init else { return Some(Ok(())) };
         (self.unit, self.function, self.frame.span) = (symbol.unit, Activation::default(), symbol.span());
         self.frame.temporaries.in_use = 0;
         let start = self.frame.nodes.len();
-        let result = self.initialize(place, symbol.decl(), &symbol.unit.tast[entries]);
+        let entries = symbol.decl().init.map(|entries| &symbol.unit.tast[entries]);
+        let result = entries.map_or(Ok(()), |entries| self.initialize(place, symbol.decl(), entries));
         let element = symbol.unit.kind(symbol.unit.element(symbol.decl().ty));
         if let Some(allocation) = allocation.map(|index| &mut self.statics.allocations[index])
-            && let Some(constant) = constant(allocation, &self.frame.nodes[start..], element)
+            && let Some(constant) =
+                constant(allocation, &self.frame.nodes[start..], element, symbol.unit.is_const(symbol.decl().ty))
         {
             *allocation = constant;
             self.frame.nodes.truncate(start);

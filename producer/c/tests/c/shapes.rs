@@ -81,7 +81,8 @@ fn a_table_that_nothing_writes_is_constant() {
     assert_eq!(constants("const int t[] = {1, 2};", "const int *p = t; return *p;"), 1);
     assert_eq!(constants("int t[][1] = {1, 2};", "return t[getchar()][0];"), 1);
     assert_eq!(constants("int t[] = {1, 2};", "int *p = t; return *p;"), 0);
-    assert_eq!(constants("const char t[1 << 20] = {1};", "return *t;"), 0);
+    assert_eq!(constants("const char t[1 << 17] = {1};", "return t[0];"), 1);
+    assert_eq!(constants("char t[1 << 17] = {1};", "return t[0];"), 0);
 }
 
 #[test]
