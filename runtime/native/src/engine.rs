@@ -53,7 +53,12 @@ fn translate(listing: &Listing, counts: bool) -> Result<Executable, Unavailable>
 }
 
 impl Compiled for Program {
-    fn start<'a>(&'a self, constants: &'a [u8], inputs: &[i64], limits: &Limits) -> Result<Box<dyn Execution + 'a>, Limit> {
+    fn start<'a>(
+        &'a self,
+        constants: &'a [u8],
+        inputs: &[i64],
+        limits: &Limits,
+    ) -> Result<Box<dyn Execution + 'a>, Limit> {
         // Code that does not count tests the depth only below recursion. Other calls are fewer deep than procedures.
         let executable = if self.counts || limits.depth >= self.listing.procedures.len() as u64 {
             &self.executable

@@ -77,7 +77,8 @@ fn compile_all(functions: Vec<Function>, isa: &dyn TargetIsa) -> Result<Vec<Piec
         largest.map(|(index, function)| (index, compile(&mut context, function, isa))).collect::<Vec<_>>()
     };
     let mut pieces = thread::scope(|scope| {
-        let others: Vec<_> = (1..threads).filter_map(|_| thread::Builder::new().spawn_scoped(scope, worker).ok()).collect();
+        let others: Vec<_> =
+            (1..threads).filter_map(|_| thread::Builder::new().spawn_scoped(scope, worker).ok()).collect();
         let mut pieces = worker();
         for other in others {
             pieces.extend(other.join().map_err(|_| FAILED)?);

@@ -29,7 +29,8 @@ impl Mapping {
             ptr::copy_nonoverlapping(code.as_ptr(), mapping.start as *mut u8, code.len());
             #[cfg(target_arch = "aarch64")]
             __clear_cache(mapping.start, mapping.start + code.len());
-            (libc::mprotect(mapping.start as *mut _, code.len(), libc::PROT_READ | libc::PROT_EXEC) == 0).then_some(mapping)
+            (libc::mprotect(mapping.start as *mut _, code.len(), libc::PROT_READ | libc::PROT_EXEC) == 0)
+                .then_some(mapping)
         }
     }
 
@@ -59,7 +60,9 @@ pub unsafe fn discard(start: usize, length: usize) {
     let (first, last) = (start.next_multiple_of(PAGE), (start + length) / PAGE * PAGE);
     // SAFETY: the caller's promise covers every byte that is touched.
     unsafe {
-        if first < last && libc::mmap(first as *mut _, last - first, WRITABLE, FLAGS | libc::MAP_FIXED, -1, 0) != libc::MAP_FAILED {
+        if first < last
+            && libc::mmap(first as *mut _, last - first, WRITABLE, FLAGS | libc::MAP_FIXED, -1, 0) != libc::MAP_FAILED
+        {
             ptr::write_bytes(start as *mut u8, 0, first - start);
             ptr::write_bytes(last as *mut u8, 0, start + length - last);
         } else {

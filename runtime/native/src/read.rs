@@ -29,6 +29,7 @@ pub struct Procedure {
     callees: Vec<usize>,
     /// Its terms and ops.
     pub size: usize,
+    pub has_loop: bool,
     /// How many statements call it.
     pub calls: usize,
     /// It is in a cycle of calls, or is called from one, so it can run at any depth.
@@ -93,6 +94,7 @@ impl Listing {
                     procedure.assignments.push((local, place));
                 }
                 number += u32::from(op.is_statement());
+                procedure.has_loop |= op == Op::Loop;
                 procedure.size += terms.len() + 1;
                 procedure.statements.push(Statement { op, note: next_note(), number, terms, data, close: place });
             }

@@ -65,7 +65,7 @@ impl Emitter<'_, '_> {
     }
 
     pub(super) fn load(&mut self, detour: &mut Detour, place: Place, access: Access, result: NodeId) -> Held {
-        let (width, is_signed) = (access.width().into(), matches!(access, Access::I8 | Access::I16 | Access::I32));
+        let width = access.width().into();
         if access == Access::Pointer {
             return self.load_pointer(detour, place);
         }
@@ -74,9 +74,15 @@ impl Emitter<'_, '_> {
             Form::Integer(register, _) if register.is_float() && register.bytes() == access.width() => register,
             _ => register(width),
         };
-        let value = self.get(place, register);
-        let held = Held::Integer { value: self.loaded(value), is_signed };
-        if width < 4 { Held::unsigned(self.bits(held)) } else { held }
+        let ((base, displacement), flags) = (self.operand_of(place), self.regions.blocks);
+        let value = match access {
+            Access::I8 => self.code.ins().sload8(I64, flags, base, displacement),
+            Access::U8 => self.code.ins().uload8(I64, flags, base, displacement),
+            Access::I16 => self.code.ins().sload16(I64, flags, base, displacement),
+            Access::U16 => self.code.ins().uload16(I64, flags, base, displacement),
+            _ => self.code.ins().load(register, flags, base, displacement),
+        };
+        Held::Integer { value: self.loaded(value), is_signed: access == Access::I32 }
     }
 
     fn load_pointer(&mut self, detour: &mut Detour, place: Place) -> Held {
@@ -111,7 +117,8 @@ impl Emitter<'_, '_> {
             self.require_integer(detour, value);
         }
         // Where the checker could not rule out an address, one is likely there. Without notes, it is not.
-        if place.has_shadows && (access == Access::Pointer || (access == Access::I64 && self.target.listing.has_notes)) {
+        if place.has_shadows && (access == Access::Pointer || (access == Access::I64 && self.target.listing.has_notes))
+        {
             self.require_aligned(detour, place);
             let zero = self.int(0);
             self.put(place.shadow(), zero);
@@ -131,11 +138,13 @@ impl Emitter<'_, '_> {
         {
             self.require_plain(detour, source, length);
             self.require_plain(detour, target, length);
-            let values: Vec<(i64, Value)> = pieces(length).map(|(at, register)| (at, self.get(source.moved(at), register))).collect();
+            let values: Vec<(i64, Value)> =
+                pieces(length).map(|(at, register)| (at, self.get(source.moved(at), register))).collect();
             return values.into_iter().for_each(|(at, value)| self.put(target.moved(at), value));
         }
         let flags = TARGET_SHADOWS * i64::from(target.has_shadows) + SOURCE_SHADOWS * i64::from(source.has_shadows);
-        let arguments = [self.context, self.address_of(target), self.address_of(source), self.width(width), self.int(flags)];
+        let arguments =
+            [self.context, self.address_of(target), self.address_of(source), self.width(width), self.int(flags)];
         self.call_entry(entries::copy as *const (), &arguments, false);
     }
 
@@ -160,7 +169,8 @@ impl Emitter<'_, '_> {
         self.require_plain(detour, place, bytes.len() as i64);
         for (at, register) in pieces(bytes.len() as i64) {
             let piece = &bytes[at as usize..][..register.bytes() as usize];
-            let value = self.code.ins().iconst(register, piece.iter().rfold(0, |value, &byte| value << 8 | i64::from(byte)));
+            let value =
+                self.code.ins().iconst(register, piece.iter().rfold(0, |value, &byte| value << 8 | i64::from(byte)));
             self.put(place.moved(at), value);
         }
     }

@@ -83,7 +83,8 @@ impl Emitter<'_, '_> {
             let (site, displacement);
             (site, (base, displacement)) = (graph.sites[id], self.origin(id));
             let values = if offsets.is_within(Interval::I32) { offsets } else { Interval::ALL };
-            position = values.only().map_or(Position { constant: 0, variable: Some((offset, 1)), values }, Position::fixed);
+            position =
+                values.only().map_or(Position { constant: 0, variable: Some((offset, 1)), values }, Position::fixed);
             total = self.sum_of(position, Position::fixed(displacement));
             bounds = Bounds::Length(site.length.into());
             is_aligned = values.only().is_some_and(|offset| offset % 8 == 0) && need.offset % 8 == 0;
@@ -102,23 +103,34 @@ impl Emitter<'_, '_> {
         }
         let mut rest = &chain.steps[..];
         loop {
-            let moves = rest.iter().map_while(|&step| if let Step::Move { count, stride } = step { Some((count, stride)) } else { None });
+            let moves = rest
+                .iter()
+                .map_while(|&step| if let Step::Move { count, stride } = step { Some((count, stride)) } else { None });
             let moves: Vec<(NodeId, i64)> = moves.collect();
-            let window = if let Some(&Step::Window(length)) = rest.get(moves.len()) { Some(length.into()) } else { None };
+            let window =
+                if let Some(&Step::Window(length)) = rest.get(moves.len()) { Some(length.into()) } else { None };
             let (offset, width) = window.map_or((need.offset.into(), need.width), |length| (0, Width::Fixed(length)));
             let variables = moves.iter().filter(|&&(count, _)| graph.constant(count).is_none()).count();
             let tests_count = variables == 1
                 && position.variable.is_none()
                 && matches!((bounds, width), (Bounds::Length(_), Width::Fixed(_)));
-            let distances: Vec<Position> =
-                moves.iter().map(|&(count, stride)| self.distance(detour, count, stride, is_proved, tests_count)).collect();
+            let constants =
+                moves.iter().filter_map(|&(count, stride)| Some(graph.constant(count)?.saturating_mul(stride)));
+            // A proof does not say that a window lies in its block.
+            let rest_of_sum = (tests_count && !(is_proved && window.is_some()))
+                .then(|| constants.fold(position.constant + offset, i64::saturating_add));
+            let distances: Vec<Position> = moves
+                .iter()
+                .map(|&(count, stride)| self.distance(detour, count, stride, is_proved, rest_of_sum))
+                .collect();
             let mut so_far = Interval::ZERO;
             for (index, &distance) in distances.iter().enumerate() {
                 (position, total) = (self.sum_of(position, distance), self.sum_of(total, distance));
                 is_aligned &= distance.constant % 8 == 0 && distance.variable.is_none_or(|(_, stride)| stride % 8 == 0);
                 // Could this step give `nil`, and later ones come back?
                 so_far = so_far.plus(distance.values);
-                let later = distances[index + 1..].iter().fold(Interval::point(offset), |sum, next| sum.plus(next.values));
+                let later =
+                    distances[index + 1..].iter().fold(Interval::point(offset), |sum, next| sum.plus(next.values));
                 if !is_proved && (later.low < 0 || (later.high > SLACK && so_far.low < 0)) {
                     detour.comes_back |= self.require_within(detour, bounds, position, Width::Fixed(1));
                 }
@@ -136,17 +148,33 @@ impl Emitter<'_, '_> {
         Place { base, displacement: total.constant.wrapping_add(need.offset.into()), is_aligned, has_shadows }
     }
 
-    /// With `tests_count`, the bounds will be tested on the count itself, so its product cannot wrap unseen.
-    fn distance(&mut self, detour: &mut Detour, count: NodeId, stride: i64, is_proved: bool, tests_count: bool) -> Position {
+    /// `rest_of_sum` is given if all else in the position is that constant, and the bounds are known. They will then be
+    /// tested on the count itself, so its product cannot wrap unseen.
+    fn distance(
+        &mut self,
+        detour: &mut Detour,
+        count: NodeId,
+        stride: i64,
+        is_proved: bool,
+        rest_of_sum: Option<i64>,
+    ) -> Position {
         let mut counts = self.graph.kind(count).integers();
         if let Some(constant) = counts.only().filter(|_| counts.is_within(SHORT)) {
             return Position::fixed(constant * stride);
         }
-        let held = self.held(count);
+        let held = match self.held(count) {
+            // Where a negative count is out of bounds, so is the same with its sign taken for a high bit.
+            Held::Integer { value, .. }
+                if self.type_of(value) == I32 && rest_of_sum.is_some_and(|rest| (0..stride).contains(&rest)) =>
+            {
+                Held::unsigned(value)
+            }
+            held => held,
+        };
         let value = self.bits(held);
         if !is_proved {
             self.require_integer(detour, count);
-            if !counts.is_within(SHORT) && (!tests_count || stride < 0 || counts.only().is_some()) {
+            if !counts.is_within(SHORT) && (rest_of_sum.is_none() || stride < 0 || counts.only().is_some()) {
                 let is_short = self.fits_32_bits(value);
                 self.require(detour, is_short);
                 (counts, detour.comes_back) = (counts.clamp(Interval::I32), true);
@@ -178,7 +206,8 @@ impl Emitter<'_, '_> {
             }
             let (count, stride) = position.variable.unwrap_or_else(|| (self.int(0), 1));
             let (count, stride) = if stride < 0 { (self.code.ins().ineg(count), -stride) } else { (count, stride) };
-            let (least, most) = (-position.constant.div_euclid(stride), (length - width - position.constant).div_euclid(stride));
+            let (least, most) =
+                (-position.constant.div_euclid(stride), (length - width - position.constant).div_euclid(stride));
             if least > most {
                 self.never_pass(detour);
             } else {
@@ -198,7 +227,8 @@ impl Emitter<'_, '_> {
                 let from_start = self.code.ins().isub(bits, start);
                 let from_start = variable.map_or(from_start, |variable| self.code.ins().iadd(from_start, variable));
                 let at = self.add(from_start, position.constant);
-                let class = if let Width::Fixed(width @ (1 | 2 | 4 | 8)) = width { Some(width.ilog2() as i32) } else { None };
+                let class =
+                    if let Width::Fixed(width @ (1 | 2 | 4 | 8)) = width { Some(width.ilog2() as i32) } else { None };
                 let mut places = self.describe(tag, I32, PLACES + 4 * class.unwrap_or(0));
                 if is_write {
                     let read_only = self.describe(tag, I8, READ_ONLY);

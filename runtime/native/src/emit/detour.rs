@@ -82,9 +82,11 @@ impl<'a> Emitter<'a, '_> {
                 Held::Integer { value, is_signed } => Form::Integer(self.type_of(value), is_signed),
                 _ => Form::Word,
             });
-            let (next, values) = (self.code.create_block(), result.zip(form).map(|(held, form)| self.convert(held, form)));
+            let (next, values) =
+                (self.code.create_block(), result.zip(form).map(|(held, form)| self.convert(held, form)));
             self.code.ins().jump(next, &values.into_iter().flatten().map(Into::into).collect::<Vec<_>>());
-            result = form.map(|form| form.take(&mut form.types().map(|register| self.code.append_block_param(next, register))));
+            result = form
+                .map(|form| form.take(&mut form.types().map(|register| self.code.append_block_param(next, register))));
             self.code.switch_to_block(next);
             errand.sequel = Some((next, form));
         }
@@ -143,7 +145,8 @@ impl<'a> Emitter<'a, '_> {
         let mut operands = Vec::new();
         for (index, &operand) in operation.operands.iter().enumerate() {
             let is_address = index < address_operands(statement.op);
-            let chain = if is_address { graph.chain(operand) } else { graph::Chain { root: operand, steps: Vec::new() } };
+            let chain =
+                if is_address { graph.chain(operand) } else { graph::Chain { root: operand, steps: Vec::new() } };
             let root = self.hand_over_root(chain.root, &mut slots);
             let steps = chain.steps.iter().map(|&step| match step {
                 graph::Step::Window(length) => Step::Window(length),
@@ -173,7 +176,12 @@ impl<'a> Emitter<'a, '_> {
         let (site, offset) = (self.graph.sites[id], self.part(offset, slots));
         if site.storage == Storage::Frame {
             let origin = self.origin(id).0;
-            return Root::InFrame { origin: self.part(origin, slots), offset, length: site.length, has_shadows: !site.is_plain };
+            return Root::InFrame {
+                origin: self.part(origin, slots),
+                offset,
+                length: site.length,
+                has_shadows: !site.is_plain,
+            };
         }
         let tag = self.tag_of(id);
         Root::InBlock { tag: self.part(tag, slots), offset }

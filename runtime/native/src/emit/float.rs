@@ -81,13 +81,13 @@ impl Emitter<'_, '_> {
         self.with_exact_nan(result, &[a, b])
     }
 
-    /// A floating value that was just loaded. Cranelift would fold the load into a sum or product by swapping the
-    /// operands, which changes the NaN that two NaNs give. This costs no instruction, and hides the load.
+    /// Follows a load. Cranelift would fold that of a floating value into a sum or product by swapping the operands,
+    /// which changes the NaN that two NaNs give. A sequence point keeps the load apart, and is no instruction.
     pub(super) fn loaded(&mut self, value: Value) -> Value {
-        let register = self.type_of(value);
-        let Some(vector) = register.by(128 / register.bits()).filter(|_| register.is_float()) else { return value };
-        let vector = self.code.ins().scalar_to_vector(vector, value);
-        self.code.ins().extractlane(vector, 0)
+        if self.type_of(value).is_float() {
+            self.code.ins().sequence_point();
+        }
+        value
     }
 
     /// A NaN is the first operand that is one, made quiet, or else negative. x86 does that by itself.
@@ -118,7 +118,8 @@ impl Emitter<'_, '_> {
             let (before, after) = (this.bits(Held::unsigned(a)), this.bits(Held::unsigned(result)));
             let was_quiet = this.code.ins().band_imm_u(before, quiet_bit(from));
             let payload = this.code.ins().band_imm_u(after, quiet_bit(to) - 1);
-            let (stays, cleared) = (this.is(payload, IntCC::Equal, 0), this.code.ins().bxor_imm_u(after, quiet_bit(to)));
+            let (stays, cleared) =
+                (this.is(payload, IntCC::Equal, 0), this.code.ins().bxor_imm_u(after, quiet_bit(to)));
             let signalling = this.code.ins().select(stays, after, cleared);
             let bits = this.code.ins().select(was_quiet, after, signalling);
             [this.cast(Held::unsigned(bits), to)]

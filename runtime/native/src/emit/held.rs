@@ -10,9 +10,15 @@ use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Type, Value};
 #[derive(Clone, Copy, Debug)]
 pub enum Held {
     /// In a register of any type. A narrow one is extended with its sign, or with zeros. Only 0 and 1 have 8 bits.
-    Integer { value: Value, is_signed: bool },
+    Integer {
+        value: Value,
+        is_signed: bool,
+    },
     /// The integer `bits`, or `nil` if `flaw` is not 0.
-    Number { bits: Value, flaw: Value },
+    Number {
+        bits: Value,
+        flaw: Value,
+    },
     /// An offset in the site's block, or [`NIL_BITS`].
     Offset(SiteId, Value),
     Word(Word),
@@ -89,7 +95,8 @@ impl Emitter<'_, '_> {
             Rule::Apply(term) => self.apply(id, term),
             Rule::Select => {
                 let (form, guard) = (Form::of(graph, id), self.test(node.operands[0]));
-                let (then, otherwise) = (self.registers(node.operands[1], form), self.registers(node.operands[2], form));
+                let (then, otherwise) =
+                    (self.registers(node.operands[1], form), self.registers(node.operands[2], form));
                 form.take(&mut then.into_iter().zip(otherwise).map(|(a, b)| self.code.ins().select(guard, a, b)))
             }
             Rule::Noted | Rule::Divisor => self.held(node.operands[0]),
@@ -170,7 +177,11 @@ impl Emitter<'_, '_> {
     }
 
     pub(super) fn reinterpret(&mut self, value: Value, register: Type) -> Value {
-        if self.type_of(value) == register { value } else { self.code.ins().bitcast(register, MemFlagsData::new(), value) }
+        if self.type_of(value) == register {
+            value
+        } else {
+            self.code.ins().bitcast(register, MemFlagsData::new(), value)
+        }
     }
 
     /// A word that is 0 if and only if the value is an integer, unless it always is.
@@ -193,7 +204,8 @@ impl Emitter<'_, '_> {
             Held::Offset(site, offset) => {
                 let (base, displacement) = self.origin(site);
                 let start = self.add(base, displacement);
-                let (address, is_address) = (self.code.ins().iadd(start, offset), self.is(offset, IntCC::NotEqual, NIL_BITS));
+                let (address, is_address) =
+                    (self.code.ins().iadd(start, offset), self.is(offset, IntCC::NotEqual, NIL_BITS));
                 Word { bits: self.select_or(is_address, address, NIL_BITS), tag: self.tag_of(site) }
             }
         }
@@ -212,7 +224,10 @@ impl Emitter<'_, '_> {
 
     pub(super) fn nil_if(&mut self, flaw: Value, word: Word) -> Word {
         let is_whole = self.is(flaw, IntCC::Equal, 0);
-        Word { bits: self.select_or(is_whole, word.bits, NIL_BITS), tag: self.select_or(is_whole, word.tag, NIL_TAG.into()) }
+        Word {
+            bits: self.select_or(is_whole, word.bits, NIL_BITS),
+            tag: self.select_or(is_whole, word.tag, NIL_TAG.into()),
+        }
     }
 
     /// The start of the site's block, as a base and a distance from it.

@@ -30,7 +30,9 @@ impl Emitter<'_, '_> {
             return Held::Integer { value, is_signed: values.low < 0 };
         }
         let mut flaws = Vec::new();
-        for &operand in node.operands.iter().filter(|&&operand| !node.kind.is_integer() && !graph.kind(operand).is_integer()) {
+        for &operand in
+            node.operands.iter().filter(|&&operand| !node.kind.is_integer() && !graph.kind(operand).is_integer())
+        {
             let held = self.held(operand);
             flaws.extend(self.flaw(held));
         }

@@ -25,7 +25,12 @@ use held::Held;
 use std::collections::HashMap;
 
 /// Gives the functions in the graph's order and then the one that leads to the services, and those services.
-pub fn program(graph: &Graph, listing: &Listing, isa: &dyn TargetIsa, counts: bool) -> (Vec<ir::Function>, Vec<Service>) {
+pub fn program(
+    graph: &Graph,
+    listing: &Listing,
+    isa: &dyn TargetIsa,
+    counts: bool,
+) -> (Vec<ir::Function>, Vec<Service>) {
     let passes_depth = counts || listing.procedures.iter().any(|procedure| procedure.is_deep);
     let target = Target { isa, listing, counts, passes_depth };
     let (mut tables, mut scratch) = (Tables::default(), FunctionBuilderContext::new());
@@ -64,7 +69,9 @@ impl Target<'_> {
         let types = |&node: &NodeId| held::Form::of(graph, node).types().map(AbiParam::new);
         match graph.functions.get(id) {
             None => Signature { params: words(1), returns: Vec::new(), call_conv: CallConv::PreserveAll },
-            Some(_) if id.index() == 0 => Signature { params: words(2), ..Signature::new(self.isa.default_call_conv()) },
+            Some(_) if id.index() == 0 => {
+                Signature { params: words(2), ..Signature::new(self.isa.default_call_conv()) }
+            }
             Some(function) => {
                 let mut params = words(1 + usize::from(self.passes_depth));
                 params.extend(function.parameters.iter().flat_map(types));

@@ -58,6 +58,15 @@ impl<'a> Emitter<'a, '_> {
                 let place = self.reach(detour, operands[0], need(offset, Width::Fixed(access.width().into()), true));
                 operands.get(1).into_iter().for_each(|&value| self.store(detour, place, access, value, is_proved));
             }
+            Op::Store { offset, access, volatile: true } if graph.kind(operands[1]).is_integer() => {
+                let place = self.reach(detour, operands[0], need(offset, Width::Fixed(access.width().into()), true));
+                self.store(detour, place, access, operands[1], is_proved);
+                let (tag, address) =
+                    (self.word_of(graph.chain(operands[0]).root).tag, self.add(place.base, place.displacement));
+                let (width, steps) = (self.int(access.width().into()), self.int(self.uncounted.steps.into()));
+                let arguments = [self.context, tag, address, width, self.integer(operands[1], I64), steps];
+                self.call_entry(entries::show_store as *const (), &arguments, false);
+            }
             Op::Copy | Op::Check(Check::Copy) => {
                 let width = self.count(detour, operands[2], is_proved);
                 let source = self.reach(detour, operands[1], need(0, width, false));
@@ -138,7 +147,8 @@ impl<'a> Emitter<'a, '_> {
         let length = site.length.max(1).next_multiple_of(8);
         let slot = self.code.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, length, 3));
         self.tables.origins[id] = Some(Origin::Frame(slot));
-        let (place, zero) = (Place { base: self.origin(id).0, displacement: 0, is_aligned: true, has_shadows: false }, self.int(0));
+        let (place, zero) =
+            (Place { base: self.origin(id).0, displacement: 0, is_aligned: true, has_shadows: false }, self.int(0));
         self.fill(place, zero, Width::Fixed(length.into()));
         if !site.is_plain {
             self.fill(place.shadow(), zero, Width::Fixed(length.into()));

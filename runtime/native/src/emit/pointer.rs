@@ -27,7 +27,8 @@ impl Emitter<'_, '_> {
     /// A field of a descriptor, which any tag has.
     pub(super) fn describe(&mut self, tag: Value, register: Type, field: i32) -> Value {
         let descriptor = self.code.ins().iadd(self.context, tag);
-        let value = self.code.ins().load(register, MemFlagsData::trusted().with_readonly().with_can_move(), descriptor, field);
+        let value =
+            self.code.ins().load(register, MemFlagsData::trusted().with_readonly().with_can_move(), descriptor, field);
         match register {
             I8 => self.code.ins().sextend(I64, value),
             I32 => self.code.ins().uextend(I64, value),
@@ -103,11 +104,16 @@ impl Emitter<'_, '_> {
     }
 
     fn or_nil(&mut self, is_valid: Value, bits: Value, branches: bool) -> Value {
-        if branches { self.usually(is_valid, [bits], |this| [this.int(NIL_BITS)])[0] } else { self.select_or(is_valid, bits, NIL_BITS) }
+        if branches {
+            self.usually(is_valid, [bits], |this| [this.int(NIL_BITS)])[0]
+        } else {
+            self.select_or(is_valid, bits, NIL_BITS)
+        }
     }
 
     fn moved_word(&mut self, Word { bits, tag }: Word, distance: Distance, branches: bool) -> Word {
-        let (moved, floor, span) = (self.shifted(bits, distance), self.describe(tag, I64, FLOOR), self.describe(tag, I64, SPAN));
+        let (moved, floor, span) =
+            (self.shifted(bits, distance), self.describe(tag, I64, FLOOR), self.describe(tag, I64, SPAN));
         let height = self.code.ins().isub(moved, floor);
         let mut is_valid = self.code.ins().icmp(IntCC::UnsignedLessThanOrEqual, height, span);
         if !distance.is_near {
@@ -122,7 +128,8 @@ impl Emitter<'_, '_> {
     fn sum(&mut self, a: NodeId, b: NodeId) -> Held {
         let (a, b) = (self.word_of(a), self.word_of(b));
         let mut pick = |first, second| self.code.ins().select(a.tag, first, second);
-        let (base, count, flaw) = (Word { bits: pick(a.bits, b.bits), tag: pick(a.tag, b.tag) }, pick(b.bits, a.bits), pick(b.tag, a.tag));
+        let (base, count, flaw) =
+            (Word { bits: pick(a.bits, b.bits), tag: pick(a.tag, b.tag) }, pick(b.bits, a.bits), pick(b.tag, a.tag));
         let word = self.moved_word(base, Distance { count, stride: 1, is_near: false }, false);
         Held::Word(self.nil_if(flaw, word))
     }
@@ -145,11 +152,13 @@ impl Emitter<'_, '_> {
         }
         // Usually both have one tag, and neither has the bits of `nil`.
         let (least, zero) = (self.code.ins().smin(a.bits, b.bits), self.int(0));
-        let (is_same, is_whole) = (self.code.ins().icmp(IntCC::Equal, a.tag, b.tag), self.is(least, IntCC::NotEqual, NIL_BITS));
+        let (is_same, is_whole) =
+            (self.code.ins().icmp(IntCC::Equal, a.tag, b.tag), self.is(least, IntCC::NotEqual, NIL_BITS));
         let is_usual = self.code.ins().band(is_same, is_whole);
         let [bits, tag] = self.usually(is_usual, [bits, zero], |this| {
             let (ranks, nil) = ([this.rank(a), this.rank(b)], this.int(-1));
-            let (gap, is_nil) = (this.code.ins().isub(ranks[0], ranks[1]), this.code.ins().icmp(IntCC::Equal, ranks[0], nil));
+            let (gap, is_nil) =
+                (this.code.ins().isub(ranks[0], ranks[1]), this.code.ins().icmp(IntCC::Equal, ranks[0], nil));
             let flaw = this.code.ins().select(is_nil, nil, gap);
             let between = this.nil_if(flaw, Word { bits, tag: zero });
             let moved = this.moved_word(a, Distance { count: b.bits, stride: -1, is_near: false }, false);

@@ -13,7 +13,8 @@ use pcc_format::operator::Unary;
 use std::collections::HashMap;
 use std::ops::Range;
 
-/// The most terms and ops of a procedure that is inlined anywhere, in a loop, and at its only call if that is in a loop.
+/// The most terms and ops of a procedure that is inlined anywhere; in a loop; and there if it has no other call and
+/// no loop, whose values would compete with the caller's for registers.
 const INLINED_SIZES: [usize; 3] = [40, 160, 800];
 /// What inlining may add to a function, beyond its own size.
 const INLINING_ALLOWANCE: usize = 2_000;
@@ -117,7 +118,13 @@ impl<'a> Builder<'a> {
         self.graph.nodes[function.result].operands = frame.results;
     }
 
-    fn frame(&mut self, procedure: &'a Procedure, arguments: &[NodeId], nesting: u32, after: Option<BlockId>) -> Frame<'a> {
+    fn frame(
+        &mut self,
+        procedure: &'a Procedure,
+        arguments: &[NodeId],
+        nesting: u32,
+        after: Option<BlockId>,
+    ) -> Frame<'a> {
         let variables = Variables::new(procedure, self.here());
         let mut frame = Frame { procedure, variables, scopes: Vec::new(), nesting, after, results: Vec::new() };
         for (local, &argument) in (0..).zip(arguments) {
@@ -380,7 +387,8 @@ impl<'a> Builder<'a> {
     fn repetition(&mut self, frame: &mut Frame<'a>, place: usize) -> usize {
         let (test, last) = (&frame.procedure.statements[place + 1], frame.procedure.statements[place].close);
         let guard = self.operands(frame, test)[0];
-        let (head, next, end) = (self.new_block(), self.join_after(frame, place..last), self.join_after(frame, place..last));
+        let (head, next, end) =
+            (self.new_block(), self.join_after(frame, place..last), self.join_after(frame, place..last));
         frame.variables.enclose(head, self.here(), place..last, true);
         self.graph.blocks[head].is_loop_head = true;
         self.branch(guard, head, end);
@@ -421,7 +429,8 @@ impl<'a> Builder<'a> {
         if self.counts || frame.procedure.is_deep {
             self.push(Action::CheckDepth { nesting });
         }
-        let most = INLINED_SIZES[if self.loops == 0 { 0 } else { 1 + usize::from(procedure.calls == 1) }];
+        let most = INLINED_SIZES
+            [if self.loops == 0 { 0 } else { 1 + usize::from(procedure.calls == 1 && !procedure.has_loop) }];
         if procedure.is_recursive() || procedure.size > most.min(self.allowance) {
             let callee = self.function_of(index);
             let function = &self.graph.functions[callee];
@@ -463,7 +472,9 @@ impl<'a> Builder<'a> {
         if let Some(to) = statement.op.target() {
             self.assign(frame, to, result);
         }
-        if let (Op::Check(Check::Divisor), &[(Term::Var(var @ Var::Local(_)), _)]) = (statement.op, &statement.terms[..]) {
+        if let (Op::Check(Check::Divisor), &[(Term::Var(var @ Var::Local(_)), _)]) =
+            (statement.op, &statement.terms[..])
+        {
             let divisor = self.graph.add(Rule::Divisor, Vec::from_iter(first), Note::INTEGER);
             self.assign(frame, var, divisor);
         }
@@ -488,7 +499,8 @@ fn is_selectable(statements: &[Statement]) -> bool {
         _ => false,
     };
     let is_simple = |statement: &Statement| {
-        matches!(statement.op, Op::Assign(Var::Local(_)) | Op::Else) && statement.terms.iter().all(|&(term, _)| is_cheap(term))
+        matches!(statement.op, Op::Assign(Var::Local(_)) | Op::Else)
+            && statement.terms.iter().all(|&(term, _)| is_cheap(term))
     };
     statements.len() <= SELECTED_SIZE
         && statements.iter().all(is_simple)

@@ -12,7 +12,10 @@ const MAX_STRIDE: u32 = 1 << 24;
 #[derive(Clone, Copy, Debug)]
 pub enum Step {
     /// Moves by `count` times `stride`.
-    Move { count: NodeId, stride: i64 },
+    Move {
+        count: NodeId,
+        stride: i64,
+    },
     Window(u32),
 }
 
@@ -63,7 +66,11 @@ impl Graph<'_> {
 impl Chain {
     /// The values that it is made of.
     pub fn leaves(&self) -> impl Iterator<Item = NodeId> + use<> {
-        let counts = self.steps.clone().into_iter().filter_map(|step| if let Step::Move { count, .. } = step { Some(count) } else { None });
+        let counts = self
+            .steps
+            .clone()
+            .into_iter()
+            .filter_map(|step| if let Step::Move { count, .. } = step { Some(count) } else { None });
         [self.root].into_iter().chain(counts)
     }
 }

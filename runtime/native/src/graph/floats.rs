@@ -21,13 +21,15 @@ fn precisions(term: Term) -> (Option<Precision>, Option<Precision>) {
     match term {
         Term::FloatBinary(Ldexp) => (None, double),
         Term::FloatBinary(Add32 | Sub32 | Mul32 | Div32) | Term::FloatUnary(Unary::Sqrt32) => (single, single),
-        Term::FloatBinary(Eq32 | Lt32 | Le32) | Term::FloatUnary(Unary::ToSigned32 | Unary::ToUnsigned32) => (single, None),
+        Term::FloatBinary(Eq32 | Lt32 | Le32) | Term::FloatUnary(Unary::ToSigned32 | Unary::ToUnsigned32) => {
+            (single, None)
+        }
         Term::FloatBinary(operator) if is_float_comparison(operator) => (double, None),
         Term::FloatUnary(Unary::ToSigned | Unary::ToUnsigned) => (double, None),
         Term::FloatUnary(Unary::FromSigned32 | Unary::FromUnsigned32) => (None, single),
-        Term::FloatUnary(Unary::FromSigned | Unary::FromUnsigned | Unary::SingleFromSigned | Unary::SingleFromUnsigned) => {
-            (None, double)
-        }
+        Term::FloatUnary(
+            Unary::FromSigned | Unary::FromUnsigned | Unary::SingleFromSigned | Unary::SingleFromUnsigned,
+        ) => (None, double),
         Term::FloatUnary(Unary::SingleBits) => (double, single),
         Term::FloatUnary(Unary::SingleValue) => (single, double),
         Term::FloatUnary(_) | Term::FloatBinary(_) => (double, double),

@@ -150,7 +150,8 @@ impl Graph<'_> {
     fn apply(&self, id: NodeId, term: Term, a: Kind, b: Kind) -> Kind {
         let node = &self.nodes[id];
         let is_known = node.note.has(Note::INTEGER);
-        let integers = |values| if is_known || (a.is_integer() && b.is_integer()) { Kind::Integer(values) } else { Kind::Number };
+        let integers =
+            |values| if is_known || (a.is_integer() && b.is_integer()) { Kind::Integer(values) } else { Kind::Number };
         match term {
             _ if is_test(term) => Kind::Integer(Interval::BOOL),
             Term::Widen => a,

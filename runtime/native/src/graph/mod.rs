@@ -71,14 +71,29 @@ pub struct Node {
 
 pub enum Action<'a> {
     /// A statement begins. Only code that counts has these.
-    Step { has_check: bool },
+    Step {
+        has_check: bool,
+    },
     /// A variable takes this value.
     Define(NodeId),
-    ReadGlobal { global: u32, result: NodeId },
-    WriteGlobal { global: u32, value: NodeId },
+    ReadGlobal {
+        global: u32,
+        result: NodeId,
+    },
+    WriteGlobal {
+        global: u32,
+        value: NodeId,
+    },
     /// The limit on depth must allow a call from inside this many inlined calls.
-    CheckDepth { nesting: u32 },
-    Call { callee: FunctionId, nesting: u32, arguments: Vec<NodeId>, result: NodeId },
+    CheckDepth {
+        nesting: u32,
+    },
+    Call {
+        callee: FunctionId,
+        nesting: u32,
+        arguments: Vec<NodeId>,
+        result: NodeId,
+    },
     /// Any statement but an assignment, a call or a jump.
     Do(Operation<'a>),
 }
@@ -129,7 +144,10 @@ pub struct Function {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Storage {
     /// The site runs at most once. Its block lies this far into the statics, and has this descriptor.
-    Static { position: u32, tag: u32 },
+    Static {
+        position: u32,
+        tag: u32,
+    },
     /// In the function's frame, with no descriptor.
     Frame,
     Heap,

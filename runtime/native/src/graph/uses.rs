@@ -122,7 +122,8 @@ impl Tracer {
         let puts_address = match op {
             Op::Store { access: Access::Pointer, .. } => graph.kind(values[0]).may_be_address(),
             Op::Copy => {
-                !operation.statement.note.has(Note::PLAIN) && sites[1].is_none_or(|site| !graph.sites[site].is_read_only)
+                !operation.statement.note.has(Note::PLAIN)
+                    && sites[1].is_none_or(|site| !graph.sites[site].is_read_only)
             }
             _ => false,
         };
@@ -160,7 +161,10 @@ impl Tracer {
             site.is_mortal = !fate.is_permanent && (ends_unseen || ends_in_sight);
             site.is_plain = site.is_read_only || !self.stores_addresses || !(fate.escapes || fate.holds_addresses);
             let room = FRAME_BYTES[usize::from(graph.functions[function].is_recursive)] - frame_bytes[function];
-            if site.storage == Storage::Heap && !(fate.escapes || site.is_mortal || site.is_read_only) && site.length <= room {
+            if site.storage == Storage::Heap
+                && !(fate.escapes || site.is_mortal || site.is_read_only)
+                && site.length <= room
+            {
                 site.storage = Storage::Frame;
                 frame_bytes[function] += site.length;
             }
@@ -196,7 +200,9 @@ fn find_enders(graph: &mut Graph) {
         for action in function.blocks.iter().flat_map(|&block| &graph.blocks[block].actions) {
             match action {
                 Action::Call { callee, .. } => callers[*callee].push(id),
-                Action::Do(Operation { statement, operands, .. }) if matches!(statement.op, Op::Free | Op::GiveBack(_)) => {
+                Action::Do(Operation { statement, operands, .. })
+                    if matches!(statement.op, Op::Free | Op::GiveBack(_)) =>
+                {
                     let storage = graph.kind(operands[0]).site().map(|site| graph.sites[site].storage);
                     if !matches!(storage, Some(Storage::Frame | Storage::Heap)) {
                         enders.push(id);

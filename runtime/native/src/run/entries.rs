@@ -5,10 +5,10 @@
 
 use super::datum::{Datum, Span, Word};
 use super::heap::{Heap, Purpose};
-use super::layout::Context;
+use super::layout::{Context, Descriptor};
 use super::machine::{Machine, Pause, pause};
 use super::service::{Performance, Servant, Task};
-use pcc_engine::{Halt, Limit, Stop, float};
+use pcc_engine::{Halt, Limit, Stop, Value, VolatileStore, float};
 use pcc_format::operator::{FloatBinary, FloatUnary};
 use std::panic::{self, AssertUnwindSafe};
 
@@ -91,7 +91,8 @@ unsafe fn perform(context: *mut Context, statement: &Performance) -> Result<(), 
 pub unsafe extern "C" fn alloc(context: *mut Context, length: u64) -> u64 {
     // SAFETY: the module's rule.
     unsafe {
-        let made = if (*context).fuel < 0 { Err(Limit::Steps) } else { tidy_heap(context).alloc(length, Purpose::ALLOC) };
+        let made =
+            if (*context).fuel < 0 { Err(Limit::Steps) } else { tidy_heap(context).alloc(length, Purpose::ALLOC) };
         made.unwrap_or_else(|limit| stop(context, limit)).into()
     }
 }
@@ -132,6 +133,23 @@ pub unsafe extern "C" fn fill(context: *mut Context, start: usize, byte: u64, le
         // SAFETY: the module's rule.
         let heap = unsafe { heap(context) };
         heap.overwrite(Span { start, length, has_shadows: flags & TARGET_SHADOWS != 0 }).fill(byte as u8);
+    }
+}
+
+/// Tells the host of a volatile store of an integer, unless the `steps` that are not counted yet exceed the limit.
+pub unsafe extern "C" fn show_store(context: *mut Context, tag: u64, address: u64, width: u64, value: u64, steps: i64) {
+    // SAFETY: the module's rule, and the world is set while the code runs.
+    unsafe {
+        let (machine, heap) = (machine(context), heap(context));
+        let Descriptor { age, start, .. } = *heap.descriptor(heap.descriptor(tag as u32).block);
+        let value = Value::Int((value & u64::MAX >> (64 - 8 * width)) as i64);
+        let store = VolatileStore::new(age, (address - start) as u32, width as u32, value, false);
+        if (*context).fuel >= steps
+            && let Err(payload) =
+                panic::catch_unwind(AssertUnwindSafe(|| (*(*machine).world).host.volatile_store(store)))
+        {
+            pause(machine, |_| Pause::Panic(payload));
+        }
     }
 }
 

@@ -42,7 +42,8 @@ impl Servant<'_, '_, '_> {
             return Err(Cause::Assertion.into());
         }
         let Some(lent) = lent else { return Ok(Word::default()) };
-        let start = self.heap.make_of(lent, Purpose { is_counted: false, is_read_only: !is_writable }, Storage::Heap)?;
+        let start =
+            self.heap.make_of(lent, Purpose { is_counted: false, is_read_only: !is_writable }, Storage::Heap)?;
         self.borrowed.extend((!is_writable).then_some(start.tag));
         Ok(start)
     }

@@ -5,9 +5,9 @@
 
 use super::arena::Arena;
 use super::datum::{Address, Datum, Span, Word};
-use crate::graph::Storage;
 use super::layout::{self, Context, Descriptor, NIL_BITS, NIL_TAG};
 use super::numbers::Numbers;
+use crate::graph::Storage;
 use pcc_engine::{Limit, Limits};
 use pcc_format::limits::BLOCK_UNITS;
 

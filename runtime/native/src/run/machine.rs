@@ -115,7 +115,8 @@ impl<'a> Instance<'a> {
             let heap = Heap::new(context, executable.static_sites, limits);
             let (borrowed, world, yielder) = (Vec::new(), ptr::null_mut(), ptr::null());
             let machine = Box::into_raw(Box::new(Machine { executable, constants, heap, borrowed, world, yielder }));
-            ((*context).this, (*context).machine, (*context).stack_floor) = (context, machine.cast(), (top - room) as u64);
+            ((*context).this, (*context).machine, (*context).stack_floor) =
+                (context, machine.cast(), (top - room) as u64);
             for (global, &input) in (executable.globals - inputs.len()..).zip(inputs) {
                 *context.byte_add(GLOBALS as usize + 16 * global).cast() = input;
             }

@@ -35,11 +35,13 @@ impl Span {
     }
 
     /// Each address that has a byte in the span, with its place.
-    fn addresses(self) -> Vec<(usize, Word)> {
-        // SAFETY: as above, and an address lies wholly in its block.
-        let groups = (self.start / GROUP * GROUP..).step_by(GROUP).zip(unsafe { &*self.shadows() });
-        let word = |at: usize, tag: u64| Word { bits: unsafe { *(at as *const i64) }, tag: tag as u32 };
-        groups.filter(|&(_, &tag)| tag != 0).map(|(at, &tag)| (at, word(at, tag))).collect()
+    fn addresses(self) -> impl Iterator<Item = (usize, Word)> {
+        let groups = (self.start / GROUP * GROUP..).step_by(GROUP).take(self.shadows().len());
+        groups.filter_map(|at| {
+            // SAFETY: as above, and an address lies wholly in its block.
+            let tag = unsafe { *(shadow(at) as *const u32) };
+            (tag != 0).then(|| (at, Word { bits: unsafe { *(at as *const i64) }, tag }))
+        })
     }
 
     /// The bytes as they lie, with machine addresses where there are addresses.
@@ -85,8 +87,8 @@ impl Heap {
     }
 
     pub fn load_pointer(&mut self, span: Span) -> Result<Word, Limit> {
-        match span.addresses()[..] {
-            [(_, word)] if span.is_whole_groups() => Ok(word),
+        match span.addresses().next() {
+            Some((_, word)) if span.is_whole_groups() => Ok(word),
             _ => self.load(span).map(|number| self.recover(number)),
         }
     }
@@ -104,7 +106,7 @@ impl Heap {
     fn clear_addresses(&mut self, span: Span) {
         for edge in [span.start, span.end() - 1] {
             if !span.covers(edge / GROUP * GROUP)
-                && let [(group, word)] = (Span { start: edge, length: 1, ..span }).addresses()[..]
+                && let Some((group, word)) = (Span { start: edge, length: 1, ..span }).addresses().next()
             {
                 // SAFETY: an address lay there.
                 unsafe { put(group, self.number(word).unwrap_or(0).into()) };

@@ -25,7 +25,9 @@ impl Heap {
     /// The number of a stored address, if its block has a base.
     pub fn number(&self, word: Word) -> Option<i64> {
         let Datum::Address(address) = self.datum(word) else { return None };
-        let base = self.numbers.bases.get(&address.block).copied().or(address.length.is_none().then_some(FORGOTTEN));
+        let is_exposed = self.descriptor(address.block).flags & EXPOSED != 0;
+        let kept = if is_exposed { self.numbers.bases.get(&address.block).copied() } else { None };
+        let base = kept.or(address.length.is_none().then_some(FORGOTTEN));
         Some(base? + i64::from(address.offset))
     }
 

@@ -47,10 +47,21 @@ pub struct Operand {
 }
 
 pub enum Root {
-    Word { bits: Part, tag: Part },
+    Word {
+        bits: Part,
+        tag: Part,
+    },
     /// An offset that is [`NIL_BITS`] stands for `nil`.
-    InBlock { tag: Part, offset: Part },
-    InFrame { origin: Part, offset: Part, length: u32, has_shadows: bool },
+    InBlock {
+        tag: Part,
+        offset: Part,
+    },
+    InFrame {
+        origin: Part,
+        offset: Part,
+        length: u32,
+        has_shadows: bool,
+    },
 }
 
 pub enum Step {
@@ -116,7 +127,7 @@ impl Servant<'_, '_, '_> {
             Op::Constant { .. } => {
                 let bytes = &self.constants[statement.data.clone()];
                 let purpose = Purpose { is_counted: false, is_read_only: true };
-return Ok(self.heap.make_of(bytes, purpose, statement.storage)?);
+                return Ok(self.heap.make_of(bytes, purpose, statement.storage)?);
             }
             Op::Load { offset, access, .. } => return self.load(a, offset, access),
             Op::Size(_) => return Ok(i64::from(a.block(false)?.1).into()),
@@ -188,7 +199,8 @@ return Ok(self.heap.make_of(bytes, purpose, statement.storage)?);
 
     fn report(&mut self, address: Datum, delta: i32, length: u32, value: Datum, is_fill: bool) {
         if let Value::Address { block, offset } = self.value(address) {
-            let store = VolatileStore::new(block, offset.wrapping_add(delta) as u32, length, self.value(value), is_fill);
+            let store =
+                VolatileStore::new(block, offset.wrapping_add(delta) as u32, length, self.value(value), is_fill);
             self.world.host.volatile_store(store);
         }
     }
@@ -197,7 +209,9 @@ return Ok(self.heap.make_of(bytes, purpose, statement.storage)?);
         match datum {
             Datum::Nil => Value::Nil,
             Datum::Integer(value) => Value::Int(value),
-            Datum::Address(Address { block, offset, .. }) => Value::Address { block: self.heap.descriptor(block).age, offset },
+            Datum::Address(Address { block, offset, .. }) => {
+                Value::Address { block: self.heap.descriptor(block).age, offset }
+            }
         }
     }
 }

@@ -16,7 +16,8 @@ fn cause(status: Status) -> Option<Cause> {
     if let Status::Abort { cause, .. } = status { Some(cause) } else { None }
 }
 
-const ENDLESS: &str = "proc down(n) { own := alloc(8); @i64[own] := n; x := down(n + 1); free(own); return x }; x := down(0)";
+const ENDLESS: &str =
+    "proc down(n) { own := alloc(8); @i64[own] := n; x := down(n + 1); free(own); return x }; x := down(0)";
 
 #[test]
 fn endless_recursion_reaches_the_limit_on_depth() {
@@ -38,9 +39,14 @@ fn a_leak_reaches_the_limit_on_memory() {
 
 #[test]
 fn ended_blocks_stay_ended_and_ordered_while_descriptors_are_reused() {
-    let churn = "proc churn(n) { while n > 0 do { g := alloc(n & 63); h := @window(g, 1 + 8); free(g); n := n - 1 } }";
+    let churn = "proc churn(n) { while n > 0 do { g := alloc(n & 63); h := @window(g, 9); free(g); n := n - 1 } }";
     let make = "proc make(n) { if n > 9 then n := make(n); p := alloc(16 + n); return p }";
-    for (keep, fetch) in [("kept := a", "a := kept"), ("", ""), ("@ptr[box] := a", "a := @ptr[box]"), ("@ptr[own] := a", "a := @ptr[own]")] {
+    for (keep, fetch) in [
+        ("kept := a", "a := kept"),
+        ("", ""),
+        ("@ptr[box] := a", "a := @ptr[box]"),
+        ("@ptr[own] := a", "a := @ptr[own]"),
+    ] {
         let (output, status) = run(&format!(
             "global g, h, kept; {churn}; {make};
             proc test(box) {{
@@ -120,7 +126,8 @@ fn a_panic_of_the_host_reaches_the_caller() {
 fn no_page_is_writable_and_executable() {
     let _loaded = subject("putc(1)");
     let maps = std::fs::read_to_string("/proc/self/maps").unwrap();
-    let anonymous = || maps.lines().map(|line| line.split_whitespace().collect::<Vec<_>>()).filter(|fields| fields.len() == 5);
+    let anonymous =
+        || maps.lines().map(|line| line.split_whitespace().collect::<Vec<_>>()).filter(|fields| fields.len() == 5);
     assert!(anonymous().any(|fields| fields[1] == "r-xp"));
     assert!(!maps.contains(" rwx"));
 }

@@ -58,9 +58,16 @@ impl Subject {
 
     fn compare(&self, native: &Observation, expected: &Observation, how: &str, limits: &Limits) {
         let same = native.events.iter().zip(&expected.events).take_while(|(a, b)| a == b).count();
-        let tail = |run: &Observation| String::from_utf8_lossy(&run.output()[same.min(run.output().len()).saturating_sub(40)..]).into_owned();
+        let tail = |run: &Observation| {
+            String::from_utf8_lossy(&run.output()[same.min(run.output().len()).saturating_sub(40)..]).into_owned()
+        };
         let (name, ours, theirs) = (&self.name, &native.outcome, &expected.outcome);
-        assert!(native == expected, "{name}\n{how}, {limits:?}\n{ours:?}\n{theirs:?}\nafter {same} events: {:.100?}\n{:.100?}", tail(native), tail(expected));
+        assert!(
+            native == expected,
+            "{name}\n{how}, {limits:?}\n{ours:?}\n{theirs:?}\nafter {same} events: {:.100?}\n{:.100?}",
+            tail(native),
+            tail(expected)
+        );
     }
 
     /// Also with each limit just reached, and well short of that.
@@ -96,9 +103,13 @@ fn random_programs() {
     for seed in 0..120 * rounds() {
         let text = programs::program(seed);
         let (name, program) = (format!("seed {seed}:\n{text}"), parse(&text));
-        let subject = if seed % 2 == 0 { Subject::unverified(&name, &program) } else { Subject::verified(&name, &program) };
+        let subject =
+            if seed % 2 == 0 { Subject::unverified(&name, &program) } else { Subject::verified(&name, &program) };
         let mut runs = vec![subject.agrees_under_limits(&[seed as i64], b"", 100_000)];
-        runs.extend([0, -1, 8, 1 << 31].map(|input| subject.agrees(&[input], b"", &Limits::new(100_000, 1 << 20, 100, 1 << 30))));
+        runs.extend(
+            [0, -1, 8, 1 << 31]
+                .map(|input| subject.agrees(&[input], b"", &Limits::new(100_000, 1 << 20, 100, 1 << 30))),
+        );
         endings.extend(runs.iter().map(|run| match run.outcome.status {
             Status::Abort { cause, .. } => cause.code(),
             Status::Exit(_) => "exit",

@@ -72,7 +72,11 @@ fn random_calls() {
         for seed in 0..60 {
             let expected = session(&subject.interpreted, seed, 200);
             assert_eq!(session(&subject.counting, seed, 200), expected, "seed {seed}");
-            assert_eq!(session(&subject.fast, seed, u64::MAX), session(&subject.interpreted, seed, u64::MAX), "seed {seed}");
+            assert_eq!(
+                session(&subject.fast, seed, u64::MAX),
+                session(&subject.interpreted, seed, u64::MAX),
+                "seed {seed}"
+            );
             seen += &expected.concat();
         }
     }

@@ -5,8 +5,26 @@ use pcc_format::operator::{Binary, FloatBinary, FloatUnary, Unary};
 
 /// Each lies at the edge of a width, a window, an offset or a block's number, or is a NaN.
 const EDGES: [i64; 20] = [
-    -1, 31, 32, 64, 255, 32_767, 32_768, -32_769, 0x7fff_ffff, -0x8000_0000, 0xffff_ffff, 1 << 32, 1 << 61, i64::MAX, i64::MIN,
-    0x7ff0_0000_0000_0001, 0x7ff4_0000_2000_0000, -1 << 51, 0x7fa0_0001, 0x4008_0000_0000_0000,
+    -1,
+    31,
+    32,
+    64,
+    255,
+    32_767,
+    32_768,
+    -32_769,
+    0x7fff_ffff,
+    -0x8000_0000,
+    0xffff_ffff,
+    1 << 32,
+    1 << 61,
+    i64::MAX,
+    i64::MIN,
+    0x7ff0_0000_0000_0001,
+    0x7ff4_0000_2000_0000,
+    -1 << 51,
+    0x7fa0_0001,
+    0x4008_0000_0000_0000,
 ];
 const NARROWINGS: [&str; 6] = ["@i8", "@u8", "@i16", "@u16", "@i32", "@u32"];
 const ACCESSES: [&str; 7] = ["@i8", "@u8", "@i16", "@u16", "@i32", "@u32", "@i64"];
@@ -30,7 +48,8 @@ pub fn program(seed: u64) -> String {
     let (calm, leaks) = ([15, 60, 400][rng.usize(..3)], rng.bool());
     let mut generator = Generator { rng, calm, leaks, procedure: None, loops: 0 };
     let mut text = String::from("@bytes; @numbered; @keep_aborts; input a; global g, h, table, text;\n");
-    let (start, show) = ("own := alloc(64); walker := own; t := p; c := 0; d := 0", "print(a); print(b); print(c); print(d)");
+    let (start, show) =
+        ("own := alloc(64); walker := own; t := p; c := 0; d := 0", "print(a); print(b); print(c); print(d)");
     for index in 0..PROCEDURES {
         generator.procedure = Some(index);
         let (length, result) = (generator.rng.usize(1..8), generator.number(1));
@@ -151,7 +170,8 @@ impl Generator {
     }
 
     fn statement(&mut self, depth: u32) -> String {
-        let (number, pointer, volatile) = (self.pick(&NUMBERS), self.pick(&POINTERS[..3]), ["", "", "", "volatile "][self.rng.usize(..4)]);
+        let (number, pointer, volatile) =
+            (self.pick(&NUMBERS), self.pick(&POINTERS[..3]), ["", "", "", "volatile "][self.rng.usize(..4)]);
         match self.rng.u8(..if depth == 0 { 32 } else { 42 }) {
             _ if self.is_wild() => self.wild_statement(),
             0..4 => format!("{number} := {}", self.number(3)),
@@ -161,32 +181,53 @@ impl Generator {
             14 => format!("x := @ptr[{}]; print(x); print(x < {pointer})", self.address(true)),
             15 => format!("t := {0}; @ptr[t] := {1}; {pointer} := @ptr[t]", self.address(false), self.pointer()),
             16 => format!("t := {}", self.address(false)),
-            17 => format!("{pointer} := {}", self.pick(&["p", "@window(q, 64)", "@widen(h)", "alloc(64)", "alloc(64 + (a & 1))"])),
+            17 => format!(
+                "{pointer} := {}",
+                self.pick(&["p", "@window(q, 64)", "@widen(h)", "alloc(64)", "alloc(64 + (a & 1))"])
+            ),
             18..20 => format!("@copy({}, {}, {})", self.address(false), self.address(true), self.length()),
-            20 => format!("@copy({}, {}, {})", self.pick(&POINTERS), self.pick(&POINTERS), self.pick(&[16, 21, 24, 40])),
+            20 => {
+                format!("@copy({}, {}, {})", self.pick(&POINTERS), self.pick(&POINTERS), self.pick(&[16, 21, 24, 40]))
+            }
             21 => format!("{volatile}@fill({}, {}, {})", self.address(false), self.number(0), self.length()),
-            22 => format!("@data({}, @u8: {})", self.address(false), self.pick(&["1", "1, 2, 3", "9, 8, 7, 6, 5, 4, 3"])),
+            22 => {
+                format!("@data({}, @u8: {})", self.address(false), self.pick(&["1", "1, 2, 3", "9, 8, 7, 6, 5, 4, 3"]))
+            }
             23 => format!("x := @number({}); print(x); x := @address(x + 8); print(x - {pointer})", self.pointer()),
             24 => format!("print({})", self.anything(3)),
-            25 => format!("x := {}; @check_divisor(x); {number} := {} / x", self.binary("a", "b") + " | 2", self.number(1)),
-            26 => format!("@check_{}({}[{}])", self.pick(&["load", "store"]), self.pick(&ACCESSES), self.address(false)),
+            25 => format!(
+                "x := {}; @check_divisor(x); {number} := {} / x",
+                self.binary("a", "b") + " | 2",
+                self.number(1)
+            ),
+            26 => {
+                format!("@check_{}({}[{}])", self.pick(&["load", "store"]), self.pick(&ACCESSES), self.address(false))
+            }
             27 => format!("x := alloc(24); @ptr[x + 8] := {}; y := @ptr[x + 8]; print(y = p); free(x)", self.pointer()),
             28 => format!("if {} then {number} := {} else c := {}", self.number(1), self.number(1), self.number(0)),
             29 if self.loops > 0 => format!("if {} then {}", self.number(1), self.pick(&["break", "continue"])),
             29..35 => {
-                let (a, b, p, q, callee) = (self.number(1), self.number(0), self.pointer(), self.pointer(), self.rng.usize(..PROCEDURES));
+                let (a, b, p, q, callee) =
+                    (self.number(1), self.number(0), self.pointer(), self.pointer(), self.rng.usize(..PROCEDURES));
                 match self.procedure {
                     Some(caller) if callee >= caller && !self.leaks => format!("if {a} then return {b}"),
                     _ => format!("if fuel > 0 then {number} := f{callee}({a}, {b}, {p}, {q}, fuel - 1)"),
                 }
             }
-            35..38 => format!("if {} then {{ {} }} else {{ {} }}", self.number(2), self.statements(2, depth - 1), self.statements(1, depth - 1)),
+            35..38 => format!(
+                "if {} then {{ {} }} else {{ {} }}",
+                self.number(2),
+                self.statements(2, depth - 1),
+                self.statements(1, depth - 1)
+            ),
             _ => {
                 self.loops += 1;
                 let (counter, body) = (format!("i{}", self.loops), self.statements(3, depth - 1));
                 self.loops -= 1;
                 let step = self.pick(&["", "walker := walker + 1;"]);
-                format!("{counter} := 0; while {counter} < 3 do {{ {counter} := @i32({counter} + 1); {step} {body} }}; walker := own")
+                format!(
+                    "{counter} := 0; while {counter} < 3 do {{ {counter} := @i32({counter} + 1); {step} {body} }}; walker := own"
+                )
             }
         }
     }
