@@ -47,6 +47,17 @@ size_t stack_peak(void) {
     return (uintptr_t)stack_top - (uintptr_t)word;
 }
 
+static volatile struct { uint32_t control, value, reload; } *const timer = (void *)0x40000000;
+
+void start_stopwatch(void) {
+    timer->reload = timer->value = UINT32_MAX;
+    timer->control = 1;
+}
+
+uint32_t stopwatch(void) {
+    return UINT32_MAX - timer->value;
+}
+
 _Noreturn void power_off(int32_t status) {
     for (;;)
         semihost(SYS_EXIT_EXTENDED, (int32_t[]){APPLICATION_EXIT, status});
@@ -74,7 +85,10 @@ _Noreturn void reset(void) {
     power_off(status);
 }
 
+/* Only firmware that links peripherals.c has interrupts. */
+__attribute__((weak)) void on_timer(void), on_uart(void);
+
 __attribute__((section(".vectors"), used)) static const struct {
     uint32_t *stack;
-    void (*reset)(void), (*nmi)(void), (*hard_fault)(void);
-} vectors = {stack_top, reset, abort, abort};
+    void (*reset)(void), (*nmi)(void), (*hard_fault)(void), (*unused[11])(void), (*timer)(void), (*uart)(void);
+} vectors = {stack_top, reset, abort, abort, {0}, on_timer, on_uart};

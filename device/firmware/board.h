@@ -26,6 +26,10 @@ void log_number(uint32_t number);
 /* The most bytes of stack used so far. */
 size_t stack_peak(void);
 
+/* It counts at 25 MHz. */
+void start_stopwatch(void);
+uint32_t stopwatch(void);
+
 /* Ends the emulator with this status, as returning from main does. */
 _Noreturn void power_off(int32_t status);
 

@@ -2,7 +2,9 @@
 ENTRY(reset)
 
 factory_pin = 0x000ff000;
+auditor_key = 0x000ff020;
 update = 0x00100000;
+update_flash = 0x00300000;
 
 MEMORY {
     FLASH (rx) : ORIGIN = 0x00000000, LENGTH = 0xff000
@@ -12,7 +14,7 @@ MEMORY {
 SECTIONS {
     .text : { KEEP(*(.vectors)) *(.text*) *(.rodata*) . = ALIGN(8); } > FLASH
 
-    .stack (NOLOAD) : { stack_bottom = .; . += 4K; stack_top = .; } > RAM
+    .stack (NOLOAD) : { stack_bottom = .; . += 8K; stack_top = .; } > RAM
     .data : ALIGN(8) { data_start = .; *(.data*) . = ALIGN(8); data_end = .; } > RAM AT > FLASH
     .bss (NOLOAD) : { *(.bss*) . = ALIGN(8); bss_end = .; } > RAM
 

@@ -2,6 +2,7 @@
 
 use core::alloc::{GlobalAlloc, Layout};
 use core::cell::UnsafeCell;
+use core::ffi::c_void;
 use talc::TalcCell;
 use talc::source::Manual;
 
@@ -38,12 +39,14 @@ unsafe impl GlobalAlloc for Heap {
     }
 }
 
+/// Only without an operating system: gives the library all the memory that it will use. Calling it again forgets
+/// every program, module and instance. False if the memory is too small for the allocator's own table.
 #[unsafe(no_mangle)]
-unsafe extern "C" fn pcc_set_heap(memory: *mut u8, length: usize) -> bool {
+pub unsafe extern "C" fn pcc_set_heap(memory: *mut c_void, length: usize) -> bool {
     // SAFETY: The caller gives up `memory`, and every program in the heap before it.
     unsafe {
         HEAP.0.get().write(TalcCell::new(Manual));
-        !memory.is_null() && HEAP.allocator().claim(memory, length).is_some()
+        !memory.is_null() && HEAP.allocator().claim(memory.cast(), length).is_some()
     }
 }
 

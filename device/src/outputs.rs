@@ -1,45 +1,59 @@
-//! What the end of a run shows.
+//! What the end of a whilep program's run shows.
 
-use crate::{Handle, Out, Stage, deliver, string};
+use crate::foreign::{deliver, string};
+use crate::program::{Program, Stage};
 use core::ffi::c_char;
+use core::mem::MaybeUninit;
 use pcc_runtime::Value;
 
-#[repr(i32)]
-enum Kind {
-    Nil,
-    Integer,
-    Address,
-    Disposed,
-}
+/// The kinds of a pcc_value.
+pub const PCC_NIL: i32 = 0;
+pub const PCC_INTEGER: i32 = 1;
+pub const PCC_ADDRESS: i32 = 2;
+pub const PCC_DISPOSED: i32 = 3;
 
-/// `pcc_value`
+/// What a whilep program's output or cell holds.
 #[repr(C)]
-struct Shown {
-    number: i64,
-    block: u32,
-    kind: Kind,
+pub struct Shown {
+    /// The integer, or the address's offset.
+    pub number: i64,
+    /// The address's block.
+    pub block: u32,
+    /// PCC_NIL, PCC_INTEGER, PCC_ADDRESS, or for a cell PCC_DISPOSED.
+    pub kind: i32,
 }
 
 fn shown(cell: Option<Value>) -> Shown {
     let (kind, number, block) = match cell {
-        Some(Value::Nil) => (Kind::Nil, 0, 0),
-        Some(Value::Int(number)) => (Kind::Integer, number, 0),
-        Some(Value::Address { block, offset }) => (Kind::Address, offset.into(), block as u32),
-        None => (Kind::Disposed, 0, 0),
+        Some(Value::Nil) => (PCC_NIL, 0, 0),
+        Some(Value::Int(number)) => (PCC_INTEGER, number, 0),
+        Some(Value::Address { block, offset }) => (PCC_ADDRESS, offset.into(), block as u32),
+        None => (PCC_DISPOSED, 0, 0),
     };
     Shown { number, block, kind }
 }
 
+/// An output of the latest run. False if there is none of that name, or the run did not end with PCC_OK.
 #[unsafe(no_mangle)]
-unsafe extern "C" fn pcc_output(program: Option<&Handle>, name: *const c_char, value: Out<Shown>) -> bool {
-    let Some(Handle { stage: Stage::Translated(program), outputs, .. }) = program else { return false };
+pub unsafe extern "C" fn pcc_output(
+    program: Option<&Program>,
+    name: *const c_char,
+    value: Option<&mut MaybeUninit<Shown>>,
+) -> bool {
+    let Some(Program { stage: Stage::Translated(program), outputs, .. }) = program else { return false };
     // SAFETY: The header asks for a string.
     let name = unsafe { string(name) };
     let output = program.outputs().zip(outputs).find(|(known, _)| Some(known.as_bytes()) == name);
     deliver(output.map(|(_, &output)| shown(Some(output))), value)
 }
 
+/// A cell of a block that the outputs reach. False if there is no such cell, as in a block that has ended.
 #[unsafe(no_mangle)]
-extern "C" fn pcc_cell(program: Option<&Handle>, block: u32, offset: usize, value: Out<Shown>) -> bool {
-    deliver(program.and_then(|handle| handle.blocks.get(block as usize)?.get(offset).copied()).map(shown), value)
+pub extern "C" fn pcc_cell(
+    program: Option<&Program>,
+    block: u32,
+    offset: usize,
+    value: Option<&mut MaybeUninit<Shown>>,
+) -> bool {
+    deliver(program.and_then(|program| program.blocks.get(block as usize)?.get(offset).copied()).map(shown), value)
 }

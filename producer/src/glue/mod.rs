@@ -18,7 +18,7 @@ pub fn write(header: &Header, program: &Program, stem: &str, required: Required)
     let prefix = prefix(header, stem)?;
     let (mut layout, mut imports, mut table, mut exports) = <(String, String, String, String)>::default();
     for measure in &header.layout {
-        layout += &format!("SAME_LAYOUT({}, {});\n", measure.expression, measure.bytes);
+        layout += &format!("PCC_SAME_LAYOUT({}, {});\n", measure.expression, measure.bytes);
     }
     for (index, function) in header.functions.iter().enumerate() {
         let (name, listed) = (&function.name, program.interface.iter().find(|listed| listed.name == function.name));
@@ -118,5 +118,5 @@ fn import(function: &Prototype, is_used: bool) -> String {
         (_, (member, cast)) => format!("pcc_out->{member} = {cast}{call}"),
     };
     let weak = format!("\n/* Only a later module may need it. */\n#ifdef __ELF__\n#pragma weak {name}\n#endif");
-    format!("{}\nIMPORT(pcc_import_{name}, {call})\n", if is_used { "" } else { &weak })
+    format!("{}\nPCC_IMPORT(pcc_import_{name}, {call})\n", if is_used { "" } else { &weak })
 }

@@ -8,11 +8,11 @@
 #error "modules are little-endian"
 #endif
 
-#define SAME_LAYOUT(measure, bytes) \
+#define PCC_SAME_LAYOUT(measure, bytes) \
     _Static_assert(measure == bytes, #measure " is " #bytes " in the module: share only types of a fixed width")
 $LAYOUT
 
-#define IMPORT(name, call) \
+#define PCC_IMPORT(name, call) \
     static bool name(void *pcc_context, const pcc_word *pcc_arguments, pcc_word *pcc_out) { \
         (void)pcc_context, (void)pcc_arguments, (void)pcc_out; \
         call; \
