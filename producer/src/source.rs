@@ -6,11 +6,8 @@ use pcc_cli::{Failure, is_standard_stream, read_file};
 use pcc_format::Pin;
 use pcc_format::limits::Limit;
 use pcc_ir::{Diagnostic, Program, SourceFile, Sources, Span};
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::{fs, panic, thread};
-
-/// The C front end recurses on its input, within a limit on nesting. Only the pages that it touches cost memory.
-const C_STACK_BYTES: usize = 1 << 30;
 
 /// What a source is written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -153,7 +150,7 @@ impl Source {
             }
         }
         let mut sources = Sources::default();
-        let lowered = on_large_stack(|| pcc_c::lower_module(paths, &options, &mut sources))?;
+        let lowered = pcc_c::lower_module(paths, &options, &mut sources);
         let mut header = None;
         let program = lowered.map(|(program, declared)| {
             header = declared;
@@ -185,15 +182,5 @@ fn decode(name: &str, bytes: &[u8]) -> Result<SourceFile, Error> {
     pcc_ir::decode(name, bytes).map_err(|cause| {
         let sources = Sources { files: vec![SourceFile::new(name, "")] };
         Error::invalid(sources, vec![Diagnostic::new(Span::default(), cause)])
-    })
-}
-
-fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Failure> {
-    thread::scope(|scope| match thread::Builder::new().stack_size(C_STACK_BYTES).spawn_scoped(scope, work) {
-        Ok(thread) => Ok(thread.join().unwrap_or_else(|panic| panic::resume_unwind(panic))),
-        Err(error) => {
-            let reason = format!("cannot reserve {} MiB of address space to read C: {error}", C_STACK_BYTES >> 20);
-            Err(Failure { code: "no-thread", reason })
-        }
     })
 }

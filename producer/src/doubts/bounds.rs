@@ -44,7 +44,7 @@ impl Scene<'_> {
                 format!("nothing shows that {index} is below the length of {array}")
             }
             (false, true) if high == count || low == high => format!("{index} {verb} {high}, and {has}"),
-            (false, true) if high < HUGE => format!("{index} may be as high as {high}, and {has}"),
+            (false, true) if high <= u32::MAX.into() => format!("{index} may be as high as {high}, and {has}"),
             (false, true) => format!("{index} has no known upper limit, and {has}"),
             (true, false) if low > -HUGE => format!("{index} {verb} {low}, which is before the start of {array}"),
             (true, false) => format!("{index} may be negative, which is before the start of {array}"),

@@ -32,7 +32,7 @@ impl Scene<'_> {
                 Some("pass a literal, or a buffer and its length"),
             ),
             Cause::NegativeSize(range) => {
-                let size = quote(self.argument(self.doubt.operand), "the size");
+                let size = quote(self.argument(self.stmt().operands.len() - 1), "the size");
                 (
                     format!("{actor} may get a negative size: {size} {}", describe(range)),
                     "a size of at least 0",
@@ -40,8 +40,9 @@ impl Scene<'_> {
                 )
             }
             Cause::ZeroDivisor(range) => {
-                let divisor = quote(self.own_text().and_then(expression::divisor), "the divisor");
-                let message = format!("{divisor} {} 0, and it divides", if range == (0, 0) { "is" } else { "may be" });
+                let text = self.own_text().and_then(expression::divisor);
+                let divisor = format!("the divisor {}", quote(text, &format!("in {actor}")));
+                let message = format!("{divisor} {} 0", if range == (0, 0) { "is" } else { "may be" });
                 (message, "a divisor other than 0", Some("test that the divisor is above 0, or that it is below"))
             }
             Cause::NotAnInteger => (

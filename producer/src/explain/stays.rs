@@ -18,8 +18,7 @@ pub struct Hop {
 impl Subject<'_> {
     /// The first link of the shortest chain from a source statement, unless all of it goes.
     pub fn first_link(&self, statement: &Statement) -> Option<usize> {
-        let links =
-            statement.nodes.iter().rev().filter(|&&node| self.facts.stays(node)).filter_map(|&node| self.chain(node));
+        let links = statement.nodes.iter().rev().filter_map(|&node| self.chain(node));
         links.min_by_key(|&link| (self.reasons.links[link].is_weak, self.reasons.links[link].length))
     }
 

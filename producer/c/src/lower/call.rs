@@ -43,7 +43,7 @@ impl<'a> Lowering<'a> {
                 if let Some(result) = self.intrinsic(expr, symbol.name(), arguments, element)? {
                     return Ok(result);
                 }
-                if let Some(result) = self.formatted(symbol.plain_name(), arguments, is_used)? {
+                if let Some(result) = self.formatted(expr, symbol.plain_name(), arguments, is_used)? {
                     return Ok(result);
                 }
                 if self.symbols.is_absent(symbol) {

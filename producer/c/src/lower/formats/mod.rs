@@ -66,7 +66,13 @@ impl Format<'_> {
 
 impl Lowering<'_> {
     /// Lowers a call of `name` if it is of the `printf` or `scanf` family and its format is a literal.
-    pub fn formatted(&mut self, name: &str, arguments: &[ExprId], is_used: bool) -> Result<Option<Scalar>> {
+    pub fn formatted(
+        &mut self,
+        call: ExprId,
+        name: &str,
+        arguments: &[ExprId],
+        is_used: bool,
+    ) -> Result<Option<Scalar>> {
         let (position, implied): (_, Option<&[u8]>) = match (name, arguments) {
             ("printf" | "scanf", _) => (0, None),
             ("fprintf" | "sprintf" | "fscanf" | "sscanf", _) => (1, None),
@@ -82,6 +88,7 @@ impl Lowering<'_> {
             None => (&arguments[..position], &arguments[position + 1..]),
         };
         let (values, after) = self.format_arguments(before, after)?;
+        self.focus_on(call);
         let mut values = values.into_iter();
         let mut leading = || values.next().map_or(Scalar::int(0), |(value, _)| value);
         let (none, unbounded) = (Scalar::int(0), Scalar::int(-1));
