@@ -84,6 +84,10 @@ impl<H: Host> Host for Imports<'_, H> {
         self.inner.volatile_store(store);
     }
 
+    fn ignores_volatile_stores(&self) -> bool {
+        self.inner.ignores_volatile_stores()
+    }
+
     fn flush_output(&mut self) -> Result<(), Interrupt> {
         self.inner.flush_output()
     }

@@ -1,7 +1,10 @@
 //! Runs programs that pcc's checker has verified. It needs only `core` and `alloc`, and no input can crash it: when
 //! a limit is reached or the allocator fails, the run ends with [`Status::Limit`].
 //!
-//! Make a [`Program`] of what the checker accepted, and run it with inputs, [`Limits`] and a [`Host`] for its streams:
+//! A [`Module`] is what the checker accepted, ready to run. An [`Instance`] of it keeps its state while its exports are
+//! called, and a [`Call`] can run out of fuel and be resumed. `docs/embedding.md` shows them.
+//!
+//! To run a whole program, make a [`Program`] of what the checker accepted, and run it with inputs, [`Limits`] and a [`Host`] for its streams:
 //!
 //! ```
 //! use pcc_runtime::{Buffers, Limits, Program, Status, Value};
@@ -23,7 +26,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! The default feature `cli` builds `pcc-run` and needs `std`; a device turns it off.
+//! The default feature `cli` builds `pcc-run` and needs `std`; a device turns it off. The default feature `math` is
+//! C's maths library, and `native` adds an engine that compiles to machine code.
 
 #![no_std]
 #![forbid(unsafe_code)]

@@ -140,10 +140,13 @@ pub struct Run<'r> {
 
 impl<'r> Run<'r> {
     pub(crate) fn new(runner: Result<Runner<'r>, Problem>, host: &'r mut dyn Host) -> Result<Self, Error> {
-        let runner = match runner {
+        let mut runner = match runner {
             Err(Problem::Ended(status)) => Err(status),
             other => Ok(other?),
         };
+        if let Ok(Runner { state: State::Interpreted(machine), .. }) = &mut runner {
+            machine.allow_cells();
+        }
         Ok(Self { runner, host, halt: None })
     }
 

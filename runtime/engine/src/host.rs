@@ -28,6 +28,11 @@ pub trait Host {
     /// Learns of a volatile store or fill that has just happened.
     fn volatile_store(&mut self, _store: VolatileStore) {}
 
+    /// Whether it need not learn of volatile stores, which makes them as fast as any other.
+    fn ignores_volatile_stores(&self) -> bool {
+        false
+    }
+
     /// Passes on the output so far, for C's `fflush`.
     fn flush_output(&mut self) -> Result<(), Interrupt> {
         Ok(())
@@ -60,7 +65,11 @@ pub trait Host {
     }
 }
 
-impl Host for () {}
+impl Host for () {
+    fn ignores_volatile_stores(&self) -> bool {
+        true
+    }
+}
 
 /// A volatile store, or a volatile fill of at least one byte.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -115,6 +124,10 @@ impl Host for Buffers<'_> {
 
     fn write_error(&mut self, bytes: &[u8]) -> Result<(), Interrupt> {
         append(&mut self.error, bytes)
+    }
+
+    fn ignores_volatile_stores(&self) -> bool {
+        true
     }
 }
 

@@ -20,7 +20,8 @@ pub type Library = fn(Term, i64, i64) -> i64;
 /// One instruction.
 #[derive(Clone, Copy, Debug)]
 pub struct Inst {
-    pub run: Handler,
+    /// The handler of the instruction after it, so that going on takes one test of the code's end.
+    pub next: Handler,
     pub fields: Fields,
 }
 

@@ -7,7 +7,7 @@
 
 use crate::code::{Fields, Inst, Library, mode};
 use crate::heap::FIRST_IDENTITY;
-use crate::instructions::Shape;
+use crate::instructions::{Jump, Shape};
 use crate::store::Store;
 use crate::word::Word;
 use core::cell::Cell;
@@ -22,6 +22,17 @@ pub type Frame = [Slot; WINDOW];
 #[cfg(not(threaded))]
 pub type Frame = [Slot];
 
+/// `Some` if a fast path may go on. It keeps the compiler from merging tests that are best left as branches.
+#[inline(always)]
+pub fn likely(holds: bool) -> Option<()> {
+    if holds {
+        Some(())
+    } else {
+        core::hint::cold_path();
+        None
+    }
+}
+
 /// The machine, as instructions see it.
 pub struct Core<'r, 'm> {
     /// The highest position that may run.
@@ -32,16 +43,20 @@ pub struct Core<'r, 'm> {
     pub stack: &'r [Slot],
     /// Where the frame starts.
     pub base: usize,
-    #[cfg_attr(threaded, expect(dead_code))]
+    #[cfg(not(threaded))]
     pub window: usize,
     /// Where each call in progress stands in the code, and room for as many more as are allowed.
     pub calls: &'r mut [u32],
     pub depth: usize,
+    #[cfg(threaded)]
+    pub max_depth: usize,
+    /// Whether the host wants to learn of volatile stores.
+    pub is_watched: bool,
     pub store: &'r mut Store<'m>,
     pub library: Option<Library>,
     /// What the instruction that left needs.
     pub need: Need,
-    #[cfg(not(threaded))]
+    /// The index of the instruction to run first, and then of the one that left.
     pub target: usize,
 }
 
@@ -58,16 +73,24 @@ pub enum Need {
     Access(Shape),
     /// Room for one more call, and then to be run again.
     Call,
-    /// A stack of so many slots, and then to be run again.
-    Slots(usize),
+    /// A frame of `x` slots, and then to be run again.
+    Slots,
+    /// That the run ends at the limit on calls.
+    #[cfg(threaded)]
+    Depth,
+    /// That the host learns of the store before, whose shape is `x`.
+    Report,
 }
 
 /// What comes after an instruction.
+#[cfg_attr(not(threaded), expect(dead_code, reason = "results and frames are passed on only when threaded"))]
 pub enum Flow<'r> {
     /// The next one, which may take this result.
     Next(i64),
-    /// The one at this index, in this frame, which may take this result.
-    Goto(usize, &'r Frame, i64),
+    /// The one after this index, in this frame, which may take this result.
+    After(usize, &'r Frame, i64),
+    /// What [`Jump`] does with the same fields.
+    Jump,
     Leave(Need),
 }
 
@@ -82,8 +105,8 @@ pub struct At<'r> {
     pub frame: &'r Frame,
     /// The result of the instruction before.
     pub last: i64,
-    /// How many instructions there are from here to the end of the code.
-    pub remaining: usize,
+    /// How many instructions come after it.
+    pub after: usize,
 }
 
 impl<'r> At<'r> {
@@ -120,7 +143,7 @@ impl<'r> At<'r> {
 
 #[inline(always)]
 pub fn get(slots: &[Slot], index: usize) -> i64 {
-    slots.get(index).map_or(0, Cell::get)
+    likely(index < slots.len()).map_or(0, |()| slots[index].get())
 }
 
 #[inline(always)]
@@ -130,20 +153,26 @@ pub fn read(slots: &[Slot], index: usize, is_wide: bool) -> Word {
 
 #[inline(always)]
 pub fn write(slots: &[Slot], index: usize, value: Word, is_wide: bool) {
-    if let Some(slot) = slots.get(index) {
-        slot.set(value.bits);
+    if likely(index < slots.len()).is_some() {
+        slots[index].set(value.bits);
     }
-    if is_wide && let Some(slot) = slots.get(index + 1) {
-        slot.set(value.block);
+    if is_wide && likely(index + 1 < slots.len()).is_some() {
+        slots[index + 1].set(value.block);
     }
 }
 
 impl<'r> Core<'r, '_> {
+    /// The index of the instruction that has so many after it.
+    #[inline(always)]
+    pub fn index_before(&self, after: usize) -> usize {
+        self.code.len().wrapping_sub(after).wrapping_sub(1)
+    }
+
     /// The frame that starts at `base`, if the stack is long enough.
     #[inline(always)]
     pub fn frame(&self, base: usize) -> Option<&'r Frame> {
         #[cfg(threaded)]
-        return self.stack.get(base..)?.first_chunk();
+        return self.stack.get(base..base.checked_add(WINDOW)?)?.first_chunk();
         #[cfg(not(threaded))]
         return self.stack.get(base..)?.get(..self.window);
     }
@@ -152,58 +181,72 @@ impl<'r> Core<'r, '_> {
 #[cfg(not(threaded))]
 pub use compact::{Handler, handler, run};
 #[cfg(threaded)]
-pub use threaded::{Handler, handler, run};
+pub use threaded::{Handler, handler, paired, run};
 
 #[cfg(threaded)]
 mod threaded {
-    use super::{At, Core, Flow, Frame, Inst, Instruction, get};
+    use super::{At, Core, Flow, Frame, Inst, Instruction, Jump, Need, get};
     use core::hint::cold_path;
 
-    /// Runs the first instruction of the code and those after it, and gives `remaining` of the one that left.
-    pub type Handler = for<'r, 'm> fn(&mut Core<'r, 'm>, &'r [Inst], i64, &'r Frame) -> usize;
+    /// Runs the first instruction of the code and those after it. The one that leaves notes its index as the target.
+    pub type Handler = for<'r, 'm> fn(&mut Core<'r, 'm>, &'r [Inst], i64, &'r Frame);
 
-    pub fn handler<'r, I: Instruction>(
+    pub fn handler<'r, I: Instruction>(core: &mut Core<'r, '_>, code: &'r [Inst], last: i64, frame: &'r Frame) {
+        let [inst, rest @ ..] = code else { return cold_path() };
+        let flow = I::run(core, At { fields: &inst.fields, frame, last, after: rest.len() });
+        follow(core, flow, inst, rest, frame);
+    }
+
+    /// Runs two instructions that follow each other, with no jump between them.
+    pub fn paired<'r, I: Instruction, J: Instruction>(
         core: &mut Core<'r, '_>,
         code: &'r [Inst],
         last: i64,
         frame: &'r Frame,
-    ) -> usize {
-        // The code ends with an instruction that never runs.
-        let Some((inst, rest @ [next, ..])) = code.split_first() else {
-            cold_path();
-            return 0;
-        };
-        match I::run(core, At { fields: &inst.fields, frame, last, remaining: code.len() }) {
-            Flow::Next(result) => (next.run)(core, rest, result, frame),
-            Flow::Goto(index, frame, result) => goto(core, index, result, frame),
-            Flow::Leave(need) => {
-                cold_path();
-                core.need = need;
-                code.len()
+    ) {
+        let [first, second, rest @ ..] = code else { return cold_path() };
+        match I::run(core, At { fields: &first.fields, frame, last, after: rest.len() + 1 }) {
+            Flow::Next(last) => {
+                let flow = J::run(core, At { fields: &second.fields, frame, last, after: rest.len() });
+                follow(core, flow, second, rest, frame);
             }
+            flow => follow(core, flow, first, &code[1..], frame),
         }
     }
 
     #[inline(always)]
-    fn goto<'r>(core: &mut Core<'r, '_>, index: usize, last: i64, frame: &'r Frame) -> usize {
-        let code = core.code;
-        let Some(inst) = code.get(index) else {
-            cold_path();
-            return 0;
-        };
-        (inst.run)(core, &code[index..], last, frame)
+    fn follow<'r>(core: &mut Core<'r, '_>, flow: Flow<'r>, inst: &'r Inst, rest: &'r [Inst], frame: &'r Frame) {
+        let at = At { fields: &inst.fields, frame, last: 0, after: rest.len() };
+        match if let Flow::Jump = flow { Jump::run(core, at) } else { flow } {
+            Flow::Jump => {}
+            Flow::Next(result) => (inst.next)(core, rest, result, frame),
+            Flow::After(index, frame, result) => go_after(core, index, result, frame),
+            Flow::Leave(need) => leave(core, need, rest.len()),
+        }
     }
 
-    /// Runs from the instruction at `index`, and gives the index of the one that left.
-    pub fn run<'r>(core: &mut Core<'r, '_>, index: usize, frame: &'r Frame) -> usize {
-        let last = core.code.get(index.wrapping_sub(1)).map_or(0, |before| get(frame, before.fields.a.into()));
-        core.code.len() - goto(core, index, last, frame)
+    #[inline(always)]
+    fn go_after<'r>(core: &mut Core<'r, '_>, index: usize, last: i64, frame: &'r Frame) {
+        let Some([before, code @ ..]) = core.code.get(index..) else { return cold_path() };
+        (before.next)(core, code, last, frame);
+    }
+
+    #[inline(always)]
+    fn leave(core: &mut Core<'_, '_>, need: Need, after: usize) {
+        cold_path();
+        (core.need, core.target) = (need, core.index_before(after));
+    }
+
+    /// Runs from the target, until an instruction leaves.
+    pub fn run<'r>(core: &mut Core<'r, '_>, frame: &'r Frame) {
+        let index = core.target.wrapping_sub(1);
+        go_after(core, index, core.code.get(index).map_or(0, |before| get(frame, before.fields.a.into())), frame);
     }
 }
 
 #[cfg(not(threaded))]
 mod compact {
-    use super::{At, Core, Fields, Flow, Frame, Instruction};
+    use super::{At, Core, Fields, Flow, Frame, Instruction, Jump};
 
     pub enum Step {
         Next,
@@ -214,10 +257,11 @@ mod compact {
     pub type Handler = for<'r, 'm> fn(&mut Core<'r, 'm>, &'r Fields, &'r Frame) -> Step;
 
     pub fn handler<'r, I: Instruction>(core: &mut Core<'r, '_>, fields: &'r Fields, frame: &'r Frame) -> Step {
-        match I::run(core, At { fields, frame, last: 0, remaining: core.code.len() - core.target }) {
+        match I::run(core, At { fields, frame, last: 0, after: core.code.len() - core.target - 1 }) {
             Flow::Next(_) => Step::Next,
-            Flow::Goto(index, ..) => {
-                core.target = index;
+            Flow::Jump => jump(core, fields, frame),
+            Flow::After(index, ..) => {
+                core.target = index + 1;
                 Step::Goto
             }
             Flow::Leave(need) => {
@@ -227,16 +271,19 @@ mod compact {
         }
     }
 
-    /// Runs from the instruction at `index`, and gives the index of the one that left.
-    pub fn run<'r>(core: &mut Core<'r, '_>, index: usize, mut frame: &'r Frame) -> usize {
-        core.target = index;
-        while let Some(inst) = core.code.get(core.target) {
-            match (inst.run)(core, &inst.fields, frame) {
+    #[inline(never)]
+    fn jump<'r>(core: &mut Core<'r, '_>, fields: &'r Fields, frame: &'r Frame) -> Step {
+        handler::<Jump>(core, fields, frame)
+    }
+
+    /// Runs from the target, until an instruction leaves.
+    pub fn run<'r>(core: &mut Core<'r, '_>, mut frame: &'r Frame) {
+        while let Some([before, inst, ..]) = core.code.get(core.target.wrapping_sub(1)..) {
+            match (before.next)(core, &inst.fields, frame) {
                 Step::Next => core.target += 1,
                 Step::Goto => frame = core.frame(core.base).unwrap_or_default(),
                 Step::Leave => break,
             }
         }
-        core.target
     }
 }

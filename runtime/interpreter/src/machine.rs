@@ -1,10 +1,11 @@
 //! The state of a run, and the loop that hands out fuel and serves what instructions leave to it.
 
-use crate::code::{Fields, Place, Task, Translation};
+use crate::code::{Fields, Place, Translation};
 use crate::dispatch::{self, At, Core, Need, Slot, read, write};
 use crate::heap::{ByteHeap, CellHeap, FIRST_IDENTITY};
+use crate::instructions::Shape;
 use crate::meter::Meter;
-use crate::store::Store;
+use crate::store::{Store, make_or_end_cells};
 use crate::word::Word;
 use alloc::vec::Vec;
 use pcc_engine::{Cause, Execution, Halt, Limit, Limits, Shown, Stop, Usage, World};
@@ -47,6 +48,7 @@ impl<'m> Machine<'m> {
             meter: Meter::new(limits, program.longest_block),
             cells: CellHeap::new(program.heap == Heap::Paper),
             bytes: ByteHeap::new(program.is_numbered, program.statics as usize),
+            on_cells: None,
         };
         let mut machine = Self {
             program,
@@ -74,6 +76,11 @@ impl<'m> Machine<'m> {
         Ok(machine)
     }
 
+    /// Lets it run programs on a heap of cells too.
+    pub fn allow_cells(&mut self) {
+        self.store.on_cells = Some(make_or_end_cells);
+    }
+
     fn variables(&self) -> Variables<'_> {
         Variables { stack: &self.stack, base: self.base }
     }
@@ -86,7 +93,7 @@ impl<'m> Machine<'m> {
 
     /// Runs until something stops the run, or the next statement would be beyond `allowed` steps in all.
     fn run_up_to(&mut self, allowed: i64, world: &mut World<'_, '_>) -> Result<(), Stop> {
-        let mut need = Need::Fuel;
+        let (mut need, is_watched) = (Need::Fuel, !world.host.ignores_volatile_stores());
         while let Some(inst) = self.program.code.get(self.next) {
             let (fields, room) = (&inst.fields, allowed - self.step_clock);
             if room < fields.position.into() {
@@ -95,31 +102,34 @@ impl<'m> Machine<'m> {
             if self.serve(need, fields, world)? {
                 (self.next, need) = (self.next + 1, Need::Fuel);
             } else {
-                need = self.run_slice(room.min((fields.position + SLICE).into()) as i32)?;
+                need = self.run_slice(room.min((fields.position + SLICE).into()) as i32, is_watched)?;
             }
         }
         Err(Stop::Interrupted)
     }
 
-    fn run_slice(&mut self, fuel: i32) -> Result<Need, Limit> {
+    fn run_slice(&mut self, fuel: i32, is_watched: bool) -> Result<Need, Limit> {
         let mut core = Core {
             fuel,
             checks: 0,
             code: &self.program.code,
             stack: &self.stack,
             base: self.base,
+            #[cfg(not(threaded))]
             window: self.program.window as usize,
             calls: &mut self.calls,
             depth: self.depth,
             store: &mut self.store,
             library: self.program.library,
             need: Need::Fuel,
-            #[cfg(not(threaded))]
-            target: 0,
+            target: self.next,
+            #[cfg(threaded)]
+            max_depth: self.max_depth,
+            is_watched,
         };
         let frame = core.frame(self.base).ok_or(Limit::Memory)?;
-        self.next = dispatch::run(&mut core, self.next, frame);
-        (self.base, self.depth) = (core.base, core.depth);
+        dispatch::run(&mut core, frame);
+        (self.next, self.base, self.depth) = (core.target, core.base, core.depth);
         self.step_clock += i64::from(fuel - core.fuel);
         self.check_clock += i64::from(core.checks);
         Ok(core.need)
@@ -129,14 +139,15 @@ impl<'m> Machine<'m> {
     fn serve(&mut self, need: Need, fields: &Fields, world: &mut World<'_, '_>) -> Result<bool, Stop> {
         match need {
             Need::Fuel | Need::Nothing => {}
-            Need::Task => self.perform(self.program.tasks.get(fields.y as usize).ok_or(Stop::Interrupted)?, world)?,
-            Need::Access(shape) => {
-                let frame = &self.stack[self.base..];
-                #[cfg(threaded)]
-                let frame = frame.first_chunk().ok_or(Limit::Memory)?;
-                shape.perform(&mut self.store, At { fields, frame, last: 0, remaining: 0 })?;
+            Need::Task => self.perform(fields, world)?,
+            Need::Access(shape) => shape.perform(&mut self.store, running(fields, &self.stack, self.base)?)?,
+            Need::Report => {
+                let store = &self.program.code.get(self.next - 1).ok_or(Stop::Interrupted)?.fields;
+                Shape::from_code(fields.x).report(running(store, &self.stack, self.base)?, world);
             }
-            Need::Slots(top) => self.extend(top)?,
+            Need::Slots => self.extend(self.base + fields.x as usize)?,
+            #[cfg(threaded)]
+            Need::Depth => return Err(Limit::Depth.into()),
             Need::Call if self.depth >= self.max_depth => return Err(Limit::Depth.into()),
             Need::Call => {
                 self.extend(self.base + fields.x as usize + self.program.window as usize)?;
@@ -144,13 +155,14 @@ impl<'m> Machine<'m> {
                 self.calls.resize(self.calls.capacity().min(self.max_depth), 0);
             }
         }
-        Ok(matches!(need, Need::Nothing | Need::Task | Need::Access(_)))
+        Ok(matches!(need, Need::Nothing | Need::Task | Need::Access(_) | Need::Report))
     }
 
-    fn perform(&mut self, task: &Task, world: &mut World<'_, '_>) -> Result<(), Stop> {
+    fn perform(&mut self, fields: &Fields, world: &mut World<'_, '_>) -> Result<(), Stop> {
         let program = self.program;
+        let task = program.tasks.get(fields.y as usize).ok_or(Stop::Interrupted)?;
         let places = program.places.get(task.places.start as usize..task.places.end as usize).unwrap_or_default();
-        let variables = Variables { stack: &self.stack, base: self.base };
+        let variables = Variables { stack: &self.stack, base: self.base + usize::from(fields.d) };
         let operand = |position: usize| places.get(position).map_or(Word::ZERO, |&place| variables.get(place));
         let pool = if let Op::Data { .. } = task.op { &program.data } else { self.constants };
         let data = pool.get(task.data.start as usize..task.data.end as usize).unwrap_or_default();
@@ -176,14 +188,9 @@ impl<'m> Machine<'m> {
         let before = |index: usize| i64::from(self.program.sites.checks_before(index));
         let callers = self.calls.iter().take(self.depth).map(|&call| {
             let entry = self.program.code.get(call as usize).map_or(0, |call| call.fields.y);
-            before(call as usize) - before(entry as usize)
+            before(call as usize) - before(entry as usize + 1)
         });
         (self.check_clock + callers.sum::<i64>() + before(self.next + usize::from(self.has_begun))).max(0) as u64
-    }
-
-    /// The statements executed since the start.
-    pub fn steps(&self) -> u64 {
-        self.steps
     }
 }
 
@@ -209,6 +216,13 @@ impl Execution for Machine<'_> {
         let places = self.program.ports.iter().skip(self.program.inputs);
         self.store.cells.show(places.map(|&place| self.variables().get(place)))
     }
+}
+
+fn running<'r>(fields: &'r Fields, stack: &'r [Slot], base: usize) -> Result<At<'r>, Limit> {
+    let frame = stack.get(base..);
+    #[cfg(threaded)]
+    let frame = frame.and_then(<[Slot]>::first_chunk);
+    Ok(At { fields, frame: frame.ok_or(Limit::Memory)?, last: 0, after: 0 })
 }
 
 /// The globals and the current frame.

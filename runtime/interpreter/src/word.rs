@@ -1,5 +1,7 @@
 //! Values as the machine holds them, and the operators on them.
 
+use crate::dispatch::likely;
+use core::hint::cold_path;
 use pcc_engine::{Cause, Value};
 use pcc_format::operator::{Binary, Unary};
 
@@ -84,36 +86,47 @@ impl Word {
     #[cfg_attr(threaded, inline(always))]
     pub fn window_allows(self, delta: i64, width: u32) -> bool {
         let length = self.window_length();
-        length <= 0 || (0..=length - i64::from(width)).contains(&self.distance().wrapping_add(delta))
+        if length <= 0 {
+            return true;
+        }
+        cold_path();
+        let start = self.distance().wrapping_add(delta) as u64;
+        likely(start < length as u64).is_some() && start + u64::from(width) <= length as u64
     }
 
     /// This address, `delta` further on.
     #[cfg_attr(threaded, inline(always))]
     fn moved(self, delta: i64) -> Self {
+        self.try_move(delta).unwrap_or(Self::NIL)
+    }
+
+    #[inline(always)]
+    fn try_move(self, delta: i64) -> Option<Self> {
         // A sum that wraps lands far outside 32 bits, so it is refused like the exact one.
-        let Ok(offset) = i32::try_from(self.offset().wrapping_add(delta)) else { return Self::NIL };
-        match self.window_length() {
-            0 => self.in_window(offset, 0, 0),
-            length @ 1.. => match i16::try_from(self.distance() + delta) {
-                Ok(distance) => self.in_window(offset, distance, length),
-                Err(_) => Self::NIL,
-            },
-            _ if (0..!(self.bits >> 32)).contains(&offset.into()) => Self { bits: self.bits + delta, ..self },
-            _ => Self::NIL,
-        }
+        let offset = self.offset().wrapping_add(delta);
+        likely(offset == i64::from(offset as i32))?;
+        let high = self.bits >> 32;
+        let high = if high > 0 {
+            let distance = self.distance() + delta;
+            likely(distance == i64::from(distance as i16))?;
+            high & !0xffff | distance & 0xffff
+        } else {
+            likely(high == 0 || (0..!high).contains(&offset)).map(|()| high)?
+        };
+        Some(Self { bits: high << 32 | i64::from(offset as u32), ..self })
     }
 
     /// Applies `operator` if both are integers.
     #[inline(always)]
     pub fn ints(self, other: Self, operator: impl FnOnce(i64, i64) -> Option<i64>) -> Self {
         if self.block | other.block != 0 {
-            core::hint::cold_path();
+            cold_path();
             return Self::NIL;
         }
         operator(self.bits, other.bits).map_or(Self::NIL, Self::int)
     }
 
-    #[inline(always)]
+    #[cfg_attr(threaded, inline(always))]
     pub fn add(self, other: Self) -> Self {
         if self.block | other.block == 0 {
             Self::int(self.bits.wrapping_add(other.bits))
@@ -126,7 +139,7 @@ impl Word {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(threaded, inline(always))]
     pub fn sub(self, other: Self) -> Self {
         if self.block | other.block == 0 {
             Self::int(self.bits.wrapping_sub(other.bits))
@@ -142,8 +155,10 @@ impl Word {
     #[cfg_attr(threaded, inline(always))]
     pub fn index(self, index: Self, stride: i64) -> Self {
         if self.is_address() && index.block == 0 {
-            index.bits.checked_mul(stride).map_or(Self::NIL, |delta| self.moved(delta))
+            let (delta, overflows) = index.bits.overflowing_mul(stride);
+            likely(!overflows).map_or(Self::NIL, |()| self.moved(delta))
         } else {
+            cold_path();
             self.ints(index, |base, index| Some(base.wrapping_add(index.wrapping_mul(stride))))
         }
     }

@@ -246,7 +246,11 @@ impl Generator {
                 format!("if {} then {{ {}{jump} }}", self.guard(), self.pick(&["", "", "skip; n := n; "]))
             }
             17 if depth > 0 => {
-                format!("b{depth}: {{ unset := 1; if {} then break b{depth}; {} }}", self.guard(), self.block(depth - 1))
+                format!(
+                    "b{depth}: {{ unset := 1; if {} then break b{depth}; {} }}",
+                    self.guard(),
+                    self.block(depth - 1)
+                )
             }
             18 => format!("{}f({}, {})", self.pick(&["", "t := ", "g := "]), self.number(), self.pick(&POINTERS)),
             19 => format!("{} := leaf({}, {})", self.pick(&["n", "n", "t"]), self.arithmetic(1), self.pick(&POINTERS)),
@@ -262,7 +266,8 @@ impl Generator {
         if self.language == Language::Paper {
             return format!("i := 0; while i < 3 do {{ i := i + 1; {} }}", self.block(depth - 1));
         }
-        let guard = self.pick(&["i < 3", "2 >= i", "i != 2", "not (i > 1)", "@ult(i, 3)", "3 - i", "i <= a & 3", "i < n"]);
+        let guard =
+            self.pick(&["i < 3", "2 >= i", "i != 2", "not (i > 1)", "@ult(i, 3)", "3 - i", "i <= a & 3", "i < n"]);
         let step = self.pick(&["i := i + 1", "i := @i32(i + 1)", "i := @u32(i + 1)"]);
         let label = format!("l{}", self.loops);
         self.loops += 1;

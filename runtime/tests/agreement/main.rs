@@ -37,7 +37,7 @@ fn on_cells() {
 
 #[test]
 fn on_the_papers_heap() {
-    agrees_on(Language::Paper, 1_000, "not-an-address ended");
+    agrees_on(Language::Paper, 1_000, "not-an-address out-of-bounds");
 }
 
 #[test]

@@ -68,6 +68,11 @@ impl Block<'_> {
     /// A quick test on at most a group's length of bytes: false means that none belongs to an address.
     #[cfg_attr(threaded, inline(always))]
     pub fn near_address(&self, at: usize, width: usize) -> bool {
+        if self.marks.is_empty() {
+            return false;
+        }
+        // Not rare, but the blocks without marks are those that tight loops walk.
+        core::hint::cold_path();
         self.marks.get(at / GROUP).is_some_and(|&mark| mark != 0 || at % GROUP + width > GROUP)
     }
 

@@ -105,7 +105,7 @@ impl<'m> ByteHeap<'m> {
     }
 
     /// The `length` bytes at `address` plus `delta`.
-    #[inline]
+    #[cfg_attr(threaded, inline(always))]
     pub fn span(&mut self, address: Word, delta: i64, length: u64, purpose: Use) -> Result<Span, Cause> {
         let room = self.block(address, purpose)?.bytes().len();
         let length = u32::try_from(length).map_err(|_| Cause::OutOfBounds)?;
@@ -275,6 +275,23 @@ impl<'m> ByteHeap<'m> {
             None => self.table.get_mut(to.block)?.copy_within(&to.range, &from.range),
         }
         Ok(())
+    }
+
+    /// Copies if the bytes are in bounds and neither block has marks.
+    #[inline]
+    pub fn copy_plain(&mut self, to: Word, from: Word, length: u64) -> Option<()> {
+        let (from, to) = (self.span(from, 0, length, Use::Read).ok()?, self.span(to, 0, length, Use::Write).ok()?);
+        match self.table.pair(to.block, from.block) {
+            Some((target, source)) if target.marks.is_empty() && source.marks.is_empty() => {
+                target.writable_bytes()?.get_mut(to.range)?.copy_from_slice(source.bytes().get(from.range)?);
+            }
+            Some(_) => return None,
+            None => {
+                let block = self.table.get_mut(to.block).ok().filter(|block| block.marks.is_empty())?;
+                block.writable_bytes()?.copy_within(from.range, to.range.start);
+            }
+        }
+        Some(())
     }
 
     /// Copies by way of a block in which each address that would not arrive whole has become its number.

@@ -130,7 +130,8 @@ impl Numbering {
             numbers.try_reserve(1).map_err(|_| Limit::Memory)?;
             numbers.push((word.block, None));
         }
-        numbers.sort_unstable_by_key(|&(identity, _)| identity);
+        // Far less code than `sort_unstable`.
+        let mut numbers = BinaryHeap::from(numbers).into_sorted_vec();
         numbers.dedup();
         Ok(Self { met: with_capacity(numbers.len())?, numbers })
     }

@@ -6,7 +6,7 @@ use crate::operator::*;
 use crate::word::Word;
 
 /// `a := NARROWING(b OPERATOR c)`
-struct Compute<const OPERATOR: u8, const NARROWING: u8, const MODES: u8, const IS_WIDE: u8>;
+pub struct Compute<const OPERATOR: u8, const NARROWING: u8, const MODES: u8, const IS_WIDE: u8>;
 
 impl<const OPERATOR: u8, const NARROWING: u8, const MODES: u8, const IS_WIDE: u8> Instruction
     for Compute<OPERATOR, NARROWING, MODES, IS_WIDE>
@@ -31,9 +31,9 @@ pub fn compute(operator: u8, narrowing: u8, modes: u8, is_wide: u8) -> Option<Ha
     forms!([SAME], [SAME], [WIDE_NONE, STATIC_NONE], [YES]);
     forms!([I32, U32, U8], [SAME], [INT_NONE], [NO]);
     forms!([ADD, MUL, BIT_AND, BIT_OR, XOR, SHL, SHR, USHR], [SAME], [INT_INT, INT_LONG], [NO]);
-    forms!([ADD, MUL, SHL], [I32, U32], [INT_INT, INT_LONG], [NO]);
-    forms!([SUB], [SAME, I32, U32], [INT_INT], [NO]);
-    forms!([SADD, SSUB, SMUL], [SAME], [INT_INT], [NO]);
+    forms!([ADD], [I32, U32], [INT_INT, INT_LONG], [NO]);
+    forms!([SUB], [SAME], [INT_INT], [NO]);
+    forms!([SADD, SMUL], [SAME], [INT_INT], [NO]);
     forms!([ADD], [SAME], [WIDE_LONG], [YES]);
     if cfg!(not(threaded)) {
         return None;
@@ -41,14 +41,12 @@ pub fn compute(operator: u8, narrowing: u8, modes: u8, is_wide: u8) -> Option<Ha
     forms!([SAME], [SAME], [LAST_NONE], [NO, YES]);
     forms!([NEG, NOT, I8, U8, I16, U16, I32, U32], [SAME], [INT_NONE, LAST_NONE], [NO]);
     forms!([ITOF, FTOI, ITOS, STOI, F32, F32_BITS, F32_VALUE], [SAME], [INT_NONE, LAST_NONE], [NO]);
-    forms!(
-        [ADD, MUL, BIT_AND, BIT_OR, XOR],
-        [SAME, I32, U32],
-        [INT_INT, LAST_INT, INT_LAST, INT_LONG, LAST_LONG],
-        [NO]
-    );
+    forms!([ADD, MUL, BIT_AND, BIT_OR, XOR], [SAME, I32, U32], [INT_INT, LAST_INT, INT_LONG, LAST_LONG], [NO]);
     forms!([SUB, SHL], [SAME, I32, U32], [INT_INT, LAST_INT, INT_LAST, INT_LONG, LAST_LONG, LONG_INT, LONG_LAST], [NO]);
     forms!([SHR, USHR, DIV, REM, UDIV, UREM], [SAME], [INT_INT, LAST_INT, INT_LAST, INT_LONG, LAST_LONG], [NO]);
+    forms!([SHR, USHR], [I32, U8], [INT_LONG, LAST_LONG], [NO]);
+    forms!([ULT, ULE], [SAME], [LONG_INT], [NO]);
+    forms!([AND, OR], [SAME], [INT_LONG, LAST_INT], [NO]);
     forms!([ADD], [U8, U16, I16], [INT_INT, LAST_INT, INT_LONG], [NO]);
     forms!([EQ, NE, LT, LE, GT, GE, ULT, ULE], [SAME], [INT_INT, INT_LONG, LAST_LONG], [NO]);
     forms!([AND, OR, FEQ, FLT, FLE, SEQ, SLT, SLE], [SAME], [INT_INT], [NO]);
@@ -59,7 +57,9 @@ pub fn compute(operator: u8, narrowing: u8, modes: u8, is_wide: u8) -> Option<Ha
     forms!([ADD, SUB, MUL, BIT_AND], [SAME], [WIDE_WIDE, WIDE_INT, INT_WIDE, WIDE_LONG], [YES]);
     forms!([DIV, REM, SHR], [SAME], [WIDE_LONG], [YES]);
     forms!([I32, U32, WIDEN], [SAME], [WIDE_NONE], [YES]);
-    forms!([EQ, NE], [SAME], [WIDE_WIDE, WIDE_LONG], [NO]);
+    forms!([EQ, NE], [SAME], [WIDE_LONG], [NO]);
+    forms!([EQ, NE, LT, LE, GT, GE], [SAME], [WIDE_WIDE], [NO]);
+    forms!([ULT], [SAME], [WIDE_WIDE, WIDE_INT, INT_WIDE, WIDE_LONG], [YES]);
     None
 }
 
@@ -76,7 +76,7 @@ impl Instruction for Any {
 
 #[inline(never)]
 fn compute_any(core: &Core<'_, '_>, fields: &Fields, frame: &crate::dispatch::Frame) -> i64 {
-    let (b, c) = At { fields, frame, last: 0, remaining: 0 }.operands(fields.d);
+    let (b, c) = At { fields, frame, last: 0, after: 0 }.operands(fields.d);
     let operator = Operator::from_code((fields.y >> 1) as u8);
     let result = match (operator.in_library(), core.library) {
         (Some(term), Some(library)) => b.ints(c, |b, c| Some(library(term, b, c))),
@@ -95,7 +95,7 @@ pub fn any(Form { action, modes, fields }: Form) -> Option<(Handler, Fields)> {
 }
 
 /// Reads the slot `y` of the globals, or of a frame that is too long for registers.
-struct Get<const IS_GLOBAL: u8, const IS_WIDE: u8>;
+pub struct Get<const IS_GLOBAL: u8, const IS_WIDE: u8>;
 
 impl<const IS_GLOBAL: u8, const IS_WIDE: u8> Instruction for Get<IS_GLOBAL, IS_WIDE> {
     #[inline(always)]
@@ -110,7 +110,7 @@ pub fn get(is_global: u8, is_wide: u8) -> Option<Handler> {
 }
 
 /// Writes `b` to such a slot.
-struct Set<const IS_GLOBAL: u8, const MODES: u8, const IS_WIDE: u8>;
+pub struct Set<const IS_GLOBAL: u8, const MODES: u8, const IS_WIDE: u8>;
 
 impl<const IS_GLOBAL: u8, const MODES: u8, const IS_WIDE: u8> Instruction for Set<IS_GLOBAL, MODES, IS_WIDE> {
     #[inline(always)]

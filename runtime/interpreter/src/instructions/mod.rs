@@ -20,14 +20,19 @@ macro_rules! offer {
 mod access;
 mod compute;
 mod control;
+#[cfg(threaded)]
+mod pairs;
 
 use crate::code::Fields;
 use crate::code::mode::{self, INT, LAST, LONG, NONE, PROVED, SHORT, STATIC, WIDE, pair};
 use crate::dispatch::{Handler, handler};
+use crate::operator::mirrored;
 use pcc_format::instruction::Access;
 
 pub use access::Shape;
-pub use control::FarJump;
+pub use control::{FarJump, Jump};
+#[cfg(threaded)]
+pub use pairs::pair_of;
 
 const INT_NONE: u8 = pair(INT, NONE);
 const INT_INT: u8 = pair(INT, INT);
@@ -63,18 +68,47 @@ const YES: u8 = 1;
 /// What an instruction does. Its type says what its fields hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
-    Compute { operator: u8, narrowing: u8, is_wide: bool },
-    Get { is_global: bool, is_wide: bool },
-    Set { is_global: bool, is_wide: bool },
+    Compute {
+        operator: u8,
+        narrowing: u8,
+        is_wide: bool,
+    },
+    Get {
+        is_global: bool,
+        is_wide: bool,
+    },
+    Set {
+        is_global: bool,
+        is_wide: bool,
+    },
     Zero,
-    Address { is_windowed: bool },
-    Load { access: Access, is_windowed: bool },
-    Store { access: Access, is_windowed: bool, value: u8 },
-    Branch { operator: u8, when: bool },
+    Address {
+        is_windowed: bool,
+    },
+    Load {
+        access: Access,
+        is_windowed: bool,
+    },
+    Store {
+        access: Access,
+        is_windowed: bool,
+        value: u8,
+    },
+    Branch {
+        operator: u8,
+        when: bool,
+    },
     Jump,
-    Call { is_wide: bool },
-    Return { is_wide: bool },
+    Call {
+        is_wide: bool,
+    },
+    Return {
+        is_wide: bool,
+    },
     Reserve,
+    #[cfg(threaded)]
+    Nest,
+    Watch,
     Task(Shortcut),
     Yield,
 }
@@ -87,6 +121,8 @@ pub enum Shortcut {
     NonZero,
     Alloc,
     Free,
+    Copy,
+    Fill,
 }
 
 /// An instruction before its handler is chosen.
@@ -133,6 +169,9 @@ impl Form {
             Action::Call { .. } => Some(handler::<control::Call>),
             Action::Return { is_wide } => control::return_(modes, is_wide.into()),
             Action::Reserve => Some(handler::<control::Reserve>),
+            #[cfg(threaded)]
+            Action::Nest => Some(handler::<control::Nest>),
+            Action::Watch => Some(handler::<control::Watch>),
             Action::Task(shortcut) => control::task(shortcut, modes),
             Action::Yield => Some(handler::<control::Yield>),
         }
@@ -144,11 +183,9 @@ impl Form {
 
     /// The fastest instruction for this form. `last` is the register of the result before, if no jump leads here.
     pub fn select(self, last: Option<u8>) -> Option<(Handler, Fields)> {
-        let taking_last = last.filter(|_| cfg!(threaded)).and_then(|last| self.taking(last)?.handler());
-        match taking_last.or_else(|| self.handler()) {
-            Some(handler) => Some((handler, self.fields)),
-            None => compute::any(self),
-        }
+        let faster = last.filter(|_| cfg!(threaded)).and_then(|last| self.taking(last));
+        let built = |form: Self| Some((form.handler()?, form.fields));
+        faster.and_then(built).or_else(|| built(self)).or_else(|| compute::any(self))
     }
 
     fn taking(mut self, last: u8) -> Option<Self> {
@@ -156,6 +193,11 @@ impl Form {
         match &mut self.action {
             Action::Store { value: value @ INT, .. } if a == last => *value = LAST,
             _ if left == INT && b == last => self.modes = pair(LAST, right),
+            Action::Compute { operator, .. } | Action::Branch { operator, .. }
+                if self.modes == INT_INT && c == last && mirrored(*operator) == Some(*operator) =>
+            {
+                (self.modes, self.fields.b, self.fields.c) = (LAST_INT, c, b);
+            }
             _ if right == INT && c == last => self.modes = pair(left, LAST),
             _ => return None,
         }

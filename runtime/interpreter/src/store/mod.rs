@@ -19,10 +19,26 @@ pub struct Store<'m> {
     pub meter: Meter,
     pub cells: CellHeap,
     pub bytes: ByteHeap<'m>,
+    /// [`make_or_end_cells`], where whilep programs can be run. Firmware that only calls modules does not link it.
+    pub on_cells: Option<OnCells>,
+}
+
+type OnCells = fn(&mut Store<'_>, Op, Operands<'_>) -> Result<Word, Stop>;
+
+/// `cons`, `alloc`, `dispose` and `free`, on a heap of cells.
+pub fn make_or_end_cells(store: &mut Store<'_>, op: Op, operand: Operands<'_>) -> Result<Word, Stop> {
+    let (a, Store { cells, meter, .. }) = (operand(0), store);
+    match op {
+        Op::Cons { fields, .. } => return cells.cons(fields as usize, operand, meter),
+        Op::Alloc { .. } => return Ok(cells.alloc(a.size()?, meter)?),
+        Op::Dispose { offset } => cells.dispose(a, offset.into(), meter)?,
+        _ => cells.free(a, meter)?,
+    }
+    Ok(Word::ZERO)
 }
 
 impl<'m> Store<'m> {
-    /// Runs a statement that neither assigns an expression nor jumps, and gives the value for its target.
+    /// Runs a statement that has no instruction of its own, and gives the value for its target.
     /// `data` is its own bytes.
     pub fn perform(
         &mut self,
@@ -33,11 +49,8 @@ impl<'m> Store<'m> {
     ) -> Result<Word, Stop> {
         let (a, meter) = (operand(0), &mut self.meter);
         match op {
-            Op::Cons { fields, .. } => return self.cells.cons(fields as usize, operand, meter),
             Op::Alloc { .. } if self.heap == Heap::Bytes => return Ok(self.bytes.alloc(a.size()?, meter)?),
-            Op::Alloc { .. } => return Ok(self.cells.alloc(a.size()?, meter)?),
             Op::Constant { .. } => return Ok(self.bytes.constant(data, meter)?),
-            Op::Load { offset, access, .. } => return self.load(a, offset, access),
             Op::Size(_) => return Ok(Word::int(self.bytes.whole(a, Use::Read)?.range.end as i64)),
             Op::Number(_) => return self.bytes.number(a, meter).map(Word::int),
             Op::Address(_) => return Ok(a.integer().map_or(a, |number| self.bytes.recover(number))),
@@ -46,15 +59,10 @@ impl<'m> Store<'m> {
             Op::Import { function, .. } => return self.import(function, operand, world).map(Word::int),
             Op::Borrow { argument, is_writable, .. } => return self.borrow(world.lent(argument), a, is_writable),
 
-            Op::Store { offset, access, volatile } => {
-                self.store(a, offset, access, operand(1))?;
-                if volatile {
-                    report(world, a, offset, access.width(), stored(operand(1), access), false);
-                }
-            }
-            Op::Dispose { offset } => self.cells.dispose(a, offset.into(), meter)?,
             Op::Free if self.heap == Heap::Bytes => self.free(a)?,
-            Op::Free => self.cells.free(a, meter)?,
+            Op::Cons { .. } | Op::Alloc { .. } | Op::Dispose { .. } | Op::Free => {
+                return self.on_cells.ok_or(Stop::Interrupted)?(self, op, operand);
+            }
             Op::Copy => self.copy(a, operand(1), operand(2))?,
             Op::Fill { volatile } => {
                 let byte = operand(1).integer()? as u8;
@@ -79,7 +87,7 @@ impl<'m> Store<'m> {
             Op::Reply => world.reply(a.integer()?),
             // Only the main program's gets here.
             Op::End => return Err(if self.heap == Heap::Bytes { Stop::Exit(0) } else { Stop::End }),
-            Op::Assert | Op::Assign(_) | Op::Call { .. } | Op::Return => {}
+            Op::Assert | Op::Assign(_) | Op::Load { .. } | Op::Store { .. } | Op::Call { .. } | Op::Return => {}
             Op::If | Op::Else | Op::Loop | Op::While | Op::Block | Op::Break(_) | Op::Continue(_) => {}
         }
         Ok(Word::ZERO)
@@ -107,6 +115,19 @@ impl<'m> Store<'m> {
     #[inline(never)]
     pub fn try_alloc(&mut self, length: i64) -> Option<NonZeroI64> {
         NonZeroI64::new(self.bytes.alloc(length as u64, &mut self.meter).ok()?.block)
+    }
+
+    /// Does a `@copy` that touches no address, or says that it has not.
+    #[inline(never)]
+    pub fn try_copy(&mut self, to: Word, from: Word, length: i64) -> bool {
+        self.bytes.copy_plain(to, from, length as u64).is_some()
+    }
+
+    /// Does a `@fill`, or says that it has not.
+    #[inline(never)]
+    pub fn try_fill(&mut self, to: Word, byte: u8, length: i64) -> bool {
+        let span = self.bytes.span(to, 0, length as u64, Use::Write).ok().filter(|_| length > 0);
+        span.map(|span| self.bytes.overwrite(&span).fill(byte)).is_some()
     }
 
     /// `free`, on the heap of bytes.
@@ -170,10 +191,10 @@ pub fn extended(bits: i64, access: Access) -> i64 {
     }
 }
 
-/// The part of `value` that a store keeps.
-fn stored(value: Word, access: Access) -> Word {
+/// Tells the host of a volatile store, and of the part of `value` that it kept.
+pub fn report_store(world: &mut World<'_, '_>, address: Word, delta: i32, access: Access, value: Word) {
     let mask = if access == Access::Cell { u64::MAX } else { u64::MAX >> (64 - 8 * access.width()) };
-    Word { bits: value.bits & mask as i64, ..value }
+    report(world, address, delta, access.width(), Word { bits: value.bits & mask as i64, ..value }, false);
 }
 
 fn report(world: &mut World<'_, '_>, address: Word, delta: i32, length: u32, value: Word, fill: bool) {

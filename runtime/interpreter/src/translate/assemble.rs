@@ -36,7 +36,21 @@ impl Translator {
                 _ => {}
             }
         }
+        #[cfg(threaded)]
+        self.pair_up(start);
         jumps.into_iter().try_for_each(|index| self.resolve(start, index))
+    }
+
+    /// Has each instruction run the one after it too, where a handler for both is built. That one keeps its own
+    /// handler, for the jumps that lead to it.
+    #[cfg(threaded)]
+    fn pair_up(&mut self, start: usize) {
+        let code = &mut self.out.code;
+        for at in start..code.len().saturating_sub(1) {
+            if let Some(both) = crate::instructions::pair_of(code[at - 1].next, code[at].next) {
+                code[at - 1].next = both;
+            }
+        }
     }
 
     fn checks_between(&self, from: usize, to: usize) -> i32 {
@@ -44,22 +58,25 @@ impl Translator {
     }
 
     pub(super) fn append(&mut self, selected: Option<(Handler, Fields)>, is_check: bool) -> Result<()> {
-        let (run, fields) = selected.ok_or(Flaw::UnknownOpcode)?;
+        let (handler, fields) = selected.ok_or(Flaw::UnknownOpcode)?;
         let (at, checks) = (self.out.code.len(), &mut self.out.sites.checks);
-        if at % 32 == 0 {
-            let before = checks.last().map_or(0, |&(before, bits)| before + bits.count_ones());
-            push(checks, (before, 0))?;
-        }
         if let Some((_, bits)) = checks.last_mut() {
             *bits |= u32::from(is_check) << (at % 32);
         }
-        push(&mut self.out.code, Inst { run, fields })
+        // The table also covers the place after the last instruction.
+        if at == 0 || at % 32 == 31 {
+            let before = checks.last().map_or(0, |&(before, bits)| before + bits.count_ones());
+            push(checks, (before, 0))?;
+        }
+        if let Some(before) = self.out.code.last_mut() {
+            before.next = handler;
+        }
+        push(&mut self.out.code, Inst { next: handler, fields })
     }
 
     fn record_site(&mut self, node: &Node) -> Result<()> {
         let (shift, shifts) = (node.statement as i32 - node.form.fields.position, &mut self.out.sites.shifts);
-        let may_abort = matches!(node.form.action, Action::Load { .. } | Action::Store { .. } | Action::Task(_));
-        if may_abort && shifts.last().map_or(0, |&(_, shift)| shift) != shift {
+        if node.may_abort() && shifts.last().map_or(0, |&(_, shift)| shift) != shift {
             push(shifts, (self.out.code.len() as u32, shift))?;
         }
         Ok(())
@@ -77,12 +94,11 @@ impl Translator {
                 break;
             }
         }
-        let (mut y, end) = ((start + target) as i32, self.out.code.len() as i32);
+        let (mut y, end) = ((start + target) as i32 - 1, self.out.code.len() as i32 - 1);
         let jump = self.out.code[start + index].fields;
         if i8::try_from(steps).is_err() || i8::try_from(checks).is_err() {
             let [a, b, c, d] = checks.to_le_bytes();
             self.append(Some((handler::<FarJump>, Fields { x: steps, y, a, b, c, d, ..jump })), false)?;
-            // The clock of the checks is moved only by the far jump, and reads right again after it.
             (y, steps, checks) = (end, 0, 0);
         }
         self.out.code[start + index].fields = Fields { y, a: steps as u8, d: checks as u8, ..jump };

@@ -18,11 +18,13 @@ pub struct Operand {
     pub place: Place,
     pub offset: i16,
     pub window: i16,
+    /// Whether it is noted to be an address with no window.
+    pub is_whole: bool,
 }
 
 impl From<Place> for Operand {
     fn from(place: Place) -> Self {
-        Self { place, offset: 0, window: 0 }
+        Self { place, offset: 0, window: 0, is_whole: false }
     }
 }
 
@@ -62,7 +64,7 @@ pub fn operator_of(term: Term) -> Option<u8> {
     })
 }
 
-fn computing(operator: u8, is_wide: bool) -> Form {
+pub fn computing(operator: u8, is_wide: bool) -> Form {
     Form::new(Action::Compute { operator, narrowing: SAME, is_wide })
 }
 
@@ -122,13 +124,18 @@ impl Translator {
             Term::Window(length) => {
                 let base = self.pop()?;
                 let base = if base.window == 0 && base.place.is_wide() { base } else { self.in_wide_register(base)? };
-                Operand { window: length as i16, ..base }
+                Operand { window: length as i16, is_whole: false, ..base }
             }
             _ => {
                 let right = if term.arity() == 2 { Some(self.pop()?) } else { None };
                 let left = self.pop()?;
                 self.apply(operator_of(term).unwrap_or(SAME), left, right, is_wide)?
             }
+        };
+        let operand = if cfg!(threaded) && note.has(Note::ADDRESS) && note.has(Note::WHOLE) {
+            self.known_whole(operand)
+        } else {
+            operand
         };
         push(&mut self.operands, if is_wide { operand } else { operand.narrowed() })
     }
@@ -146,7 +153,7 @@ impl Translator {
             }
             (_, (_, Some(b @ 1..=0x7fff)), _) if operator == ADD && is_wide && left.place.is_wide() => {
                 if let Some(place) = left.plain() {
-                    return Ok(Operand { place, offset: b as i16, window: 0 });
+                    return Ok(Operand { offset: b as i16, ..place.into() });
                 }
             }
             (Operator::Binary(Binary::Add), (_, None), Some(index))
@@ -206,7 +213,8 @@ impl Translator {
     /// The latest instruction, if it computed `operand` in the temporary at `position`. Nothing else reads that.
     pub(super) fn producer(&self, operand: Operand, position: usize) -> Option<Form> {
         let (_, a) = operand.in_register().filter(|&(_, a)| u32::from(a) == self.frame.temporary(position))?;
-        self.nodes.last().map(|node| node.form).filter(|form| form.result().is_some() && form.fields.a == a)
+        let form = self.just_before()?.form;
+        (form.result().is_some() && form.fields.a == a && !matches!(form.action, Action::Task(_))).then_some(form)
     }
 
     /// Puts `form` in the place of the latest instruction, if it is built.
@@ -257,14 +265,16 @@ impl Translator {
 
     /// The instruction that gives `operand`.
     fn fetch(&mut self, operand: Operand, position: usize) -> Result<Form> {
-        let Operand { place, offset, window } = operand;
+        let Operand { place, offset, window, is_whole } = operand;
         let (copy, is_wide) = (computing(SAME, place.is_wide()), place.is_wide());
         Ok(match place {
             _ if window != 0 => Form::new(Action::Address { is_windowed: true })
                 .with_operands(self.base(place, position)?, ABSENT)
                 .with_words(i32::from(offset) << 16, i32::from(window) << 16),
             _ if offset != 0 => {
-                computing(ADD, true).with_operands(self.base(place, position)?, (LONG, 0)).with_long(offset.into())
+                let sum = computing(ADD, true).with_operands(self.base(place, position)?, (LONG, 0));
+                let sum = sum.with_long(offset.into());
+                super::access::unchecked(sum).filter(|_| is_whole).unwrap_or(sum)
             }
             _ if let Some(found) = operand.in_register() => copy.with_operands(found, ABSENT),
             Place::Slot(slot, _) => Form::new(Action::Get { is_global: false, is_wide }).with_words(0, slot as i32),
@@ -278,7 +288,7 @@ impl Translator {
     /// Assigns. If `to` is not wide, the value is known to be an integer.
     pub(super) fn put(&mut self, to: Place, value: Operand, position: usize) -> Result<()> {
         let value = if to.is_wide() { value } else { value.narrowed() };
-        if value == to.into() {
+        if value.plain() == Some(to) {
             return Ok(());
         }
         let Some((_, a)) = Operand::from(to).in_register() else { return self.set(to, value, position) };

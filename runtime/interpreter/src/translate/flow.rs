@@ -10,7 +10,7 @@ use pcc_format::error::{Flaw, Result};
 use pcc_format::instruction::Op;
 
 /// The most instructions, and statements, of a loop's head that are repeated at its end.
-const REPEATED: usize = if cfg!(threaded) { 6 } else { 2 };
+const REPEATED: usize = 6;
 
 /// A place in the procedure.
 #[derive(Clone, Copy, Default)]
@@ -80,7 +80,7 @@ impl Translator {
         }
     }
 
-    fn label(&mut self, node: usize, position: i32) -> Result<i32> {
+    pub(super) fn label(&mut self, node: usize, position: i32) -> Result<i32> {
         push(&mut self.labels, Label { node: node as u32, position, uses: 0 })?;
         Ok(self.labels.len() as i32 - 1)
     }
@@ -100,7 +100,7 @@ impl Translator {
         self.nodes.last().copied().filter(|_| self.nodes.len() > self.barrier)
     }
 
-    fn bind(&mut self, label: i32) {
+    pub(super) fn bind(&mut self, label: i32) {
         // A jump to here is dropped, and the positions go on from its own.
         if let Some(last) = self.just_before().filter(|last| last.form.action == Action::Jump)
             && last.form.fields.y == label
@@ -116,7 +116,7 @@ impl Translator {
         }
     }
 
-    fn emit_jump(&mut self, mut node: Node, label: i32) -> Result<()> {
+    pub(super) fn emit_jump(&mut self, mut node: Node, label: i32) -> Result<()> {
         node.form.fields.y = label;
         self.labels[label as usize].uses += 1;
         self.is_reachable &= node.form.action != Action::Jump;
@@ -124,7 +124,7 @@ impl Translator {
     }
 
     /// After a branch, this turns it round, so that the jump which is left may lead to the next instruction.
-    fn jump(&mut self, label: i32) -> Result<()> {
+    pub(super) fn jump(&mut self, label: i32) -> Result<()> {
         if !self.is_reachable {
             return Ok(());
         }
@@ -139,6 +139,9 @@ impl Translator {
 
     /// Goes back to the head of a loop. If that soon branches, repeats it here, which saves a jump in each round.
     fn repeat(&mut self, head: i32) -> Result<()> {
+        if cfg!(not(threaded)) {
+            return self.jump(head);
+        }
         let Label { node: start, position, .. } = self.labels[head as usize];
         let nodes = self.nodes.get(start as usize..).unwrap_or_default();
         let length = nodes.iter().take(REPEATED).position(|node| node.is_jump() || node.leaves_procedure());
@@ -199,7 +202,7 @@ fn as_branch(form: Form, when: bool) -> Option<Form> {
         GT => (LE, !when),
         _ => (operator, when),
     };
-    let is_short = mode::right(form.modes) == LONG && form.fields.long() == i64::from(form.fields.x);
-    let modes = if is_short { pair(mode::left(form.modes), SHORT) } else { form.modes };
+    let shortened = |mode| if mode == LONG && form.fields.long() == i64::from(form.fields.x) { SHORT } else { mode };
+    let modes = pair(shortened(mode::left(form.modes)), shortened(mode::right(form.modes)));
     Some(Form { action: Action::Branch { operator, when }, modes, ..form }).filter(Form::is_built)
 }

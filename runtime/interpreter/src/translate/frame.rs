@@ -36,6 +36,12 @@ impl Frame {
         Self { doubled, is_long, end, length: end + around_gap(2 * operands) }
     }
 
+    /// Whether a frame of this length has no gap.
+    #[cfg(threaded)]
+    pub fn is_short(length: u32) -> bool {
+        length <= GAP_START
+    }
+
     pub fn local(&self, local: u32) -> u32 {
         around_gap(local + self.doubled.count_below(local))
     }

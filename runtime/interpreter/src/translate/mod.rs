@@ -7,13 +7,16 @@ mod claims;
 mod expression;
 mod flow;
 mod frame;
+#[cfg(threaded)]
+mod inline;
 mod locals;
 mod reader;
 mod survey;
+mod task;
 
-use crate::code::{Library, Place, Task, Translation};
+use crate::code::{Library, Place, Translation};
 use crate::dispatch::WINDOW;
-use crate::instructions::{Action, Form, Shortcut};
+use crate::instructions::{Action, Form, Shape, Shortcut};
 use alloc::vec::Vec;
 use expression::Operand;
 use flow::{Label, Scope};
@@ -62,6 +65,10 @@ struct Node {
 }
 
 impl Node {
+    fn may_abort(&self) -> bool {
+        matches!(self.form.action, Action::Load { .. } | Action::Store { .. } | Action::Task(_))
+    }
+
     fn leaves_procedure(&self) -> bool {
         matches!(self.form.action, Action::Return { .. })
     }
@@ -74,6 +81,8 @@ struct Translator {
     /// Where each procedure starts, and the calls, which name theirs by its index until all are known.
     entries: Vec<u32>,
     calls: Vec<u32>,
+    #[cfg(threaded)]
+    bodies: inline::Bodies,
     /// The number of the latest statement.
     statement: u32,
 
@@ -143,6 +152,8 @@ impl Translator {
             is_bytes: program.heap == Heap::Bytes,
             entries: Vec::new(),
             calls: Vec::new(),
+            #[cfg(threaded)]
+            bodies: Default::default(),
             statement: 0,
             procedure: 0,
             frame: Frame::default(),
@@ -165,6 +176,8 @@ impl Translator {
     ) -> Result<Translation> {
         let budget = Budget::new(usize::MAX);
         let (mut reader, program) = (Reader::new(source, &budget), source.program);
+        // It never runs, and holds the handler of the first that does.
+        self.append(Form::new(Action::Yield).select(None), false)?;
         for index in 0..=program.arities.len() {
             let parameters = program.arities.get(index).map(|&arity| u32::from(arity));
             self.begin(index, parameters.unwrap_or(0), reader.code.begin()?)?;
@@ -181,9 +194,8 @@ impl Translator {
         }
         for &call in &self.calls {
             let callee = &mut self.out.code[call as usize].fields.y;
-            *callee = self.entries[*callee as usize] as i32;
+            *callee = self.entries[*callee as usize] as i32 - 1;
         }
-        self.append(Form::new(Action::Yield).select(None), false)?;
         Ok(self.out)
     }
 
@@ -210,7 +222,10 @@ impl Translator {
         let zero = Form::new(Action::Zero)
             .with_words(self.frame.local(locals.start) as i32, self.frame.local(locals.end) as i32);
         let is_long = self.frame.length > WINDOW as u32;
-        self.assemble([is_long.then_some(reserve), (!is_main && !locals.is_empty()).then_some(zero)])
+        let prologue = [is_long.then_some(reserve), (!is_main && !locals.is_empty()).then_some(zero)];
+        #[cfg(threaded)]
+        self.keep_body(prologue[1])?;
+        self.assemble(prologue)
     }
 
     fn node(&self, mut form: Form) -> Node {
@@ -237,7 +252,7 @@ impl Translator {
         let (first, is_proved) = (self.nodes.len(), note.has(Note::PROVED));
         match op {
             Op::Check(_) if is_proved => {}
-            Op::Store { offset, access, volatile: false } => {
+            Op::Store { offset, access, volatile } => {
                 // The value comes first, so that the store follows what computes its address, and can take that in.
                 let (address, value) = terms.split_at(last_operand(terms));
                 self.terms(value)?;
@@ -246,6 +261,9 @@ impl Translator {
                 self.terms(address)?;
                 let store = self.access(access, offset, Some(value), note)?;
                 self.emit(store)?;
+                if volatile {
+                    self.emit(Form::new(Action::Watch).with_words(Shape::code_of(&store), 0))?;
+                }
             }
             _ => {
                 self.terms(terms)?;
@@ -254,10 +272,7 @@ impl Translator {
         }
         self.operands.clear();
         if op.has_check() && !is_proved {
-            let is_its_own = |node: &&mut Node| {
-                matches!(node.form.action, Action::Load { .. } | Action::Store { .. } | Action::Task(_))
-            };
-            if let Some(node) = self.nodes[first..].iter_mut().rfind(is_its_own) {
+            if let Some(node) = self.nodes[first..].iter_mut().rfind(|node| node.may_abort()) {
                 node.is_check = true;
             }
         }
@@ -282,6 +297,8 @@ impl Translator {
             Op::Assert | Op::Check(Check::Divisor) => return self.task(op, data, Shortcut::NonZero),
             Op::Alloc { .. } if self.is_bytes => return self.task(op, data, Shortcut::Alloc),
             Op::Free if self.is_bytes => return self.task(op, data, Shortcut::Free),
+            Op::Copy => return self.task(op, data, Shortcut::Copy),
+            Op::Fill { volatile: false } => return self.task(op, data, Shortcut::Fill),
             _ => return self.task(op, data, Shortcut::None),
         };
         op.target().map_or(Ok(()), |to| self.put(self.place_of(to), result, 0))
@@ -294,6 +311,10 @@ impl Translator {
             let is_wide = self.survey.is_wide(callee, Var::Local(position as u32));
             self.put(Place::Slot(self.frame.argument(position), is_wide), argument, position)?;
         }
+        #[cfg(threaded)]
+        if let Some(result) = self.inline(callee)? {
+            return Ok(result);
+        }
         let call = Form::new(Action::Call { is_wide: self.survey.procedures[callee].has_wide_result });
         self.compute(call.with_words(self.frame.end as i32, callee as i32), 0)
     }
@@ -303,53 +324,6 @@ impl Translator {
         let form = self.with_operand(Form::new(Action::Return { is_wide }), result, is_wide, 0)?;
         self.is_reachable = false;
         self.emit(form)
-    }
-
-    /// Leaves the statement, with all the operands, to the machine, unless there is a form for the `shortcut`.
-    fn task(&mut self, op: Op, data: &[u8], shortcut: Shortcut) -> Result<()> {
-        let start = self.out.places.len() as u32;
-        for position in 0..self.operands.len() {
-            let place = self.settle(position)?;
-            push(&mut self.out.places, place)?;
-        }
-        let target = op.target().map(|to| self.place_of(to));
-        target.map_or(Ok(()), |place| push(&mut self.out.places, place))?;
-        let first = if let Op::Constant { start, .. } = op { start } else { self.out.data.len() as u32 };
-        if let Op::Data { .. } = op {
-            reserve(&mut self.out.data, data.len())?;
-            self.out.data.extend_from_slice(data);
-        }
-        let task = Task {
-            op,
-            places: start..self.out.places.len() as u32,
-            data: first..first + data.len() as u32,
-            #[cfg(feature = "audit")]
-            claim: None,
-        };
-        let plain = Form::new(Action::Task(Shortcut::None)).with_words(0, self.out.tasks.len() as i32);
-        push(&mut self.out.tasks, task)?;
-        let quick = self.shortcut(Form { action: Action::Task(shortcut), ..plain }, target);
-        self.emit(quick.filter(Form::is_built).unwrap_or(plain))
-    }
-
-    fn shortcut(&self, form: Form, target: Option<Place>) -> Option<Form> {
-        let operand = *self.operands.first()?;
-        let form = match operand.constant() {
-            Some(x) => form
-                .with_operands((crate::code::mode::SHORT, 0), expression::ABSENT)
-                .with_words(x.try_into().ok()?, form.fields.y),
-            None => form.with_operands(operand.in_register()?, expression::ABSENT),
-        };
-        let Some(target) = target else { return Some(form) };
-        Operand::from(target).in_register().filter(|_| target.is_wide()).map(|(_, a)| form.into_register(a))
-    }
-
-    /// Computes what is left of the operand at `position`, and gives where it is then.
-    fn settle(&mut self, position: usize) -> Result<Place> {
-        let operand = self.operands[position];
-        let place = operand.plain().unwrap_or(Place::Slot(self.frame.temporary(position), true));
-        self.operands[position] = place.into();
-        self.put(place, operand, position).map(|()| place)
     }
 }
 

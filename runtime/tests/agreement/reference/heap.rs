@@ -105,14 +105,16 @@ impl Heap {
     }
 
     fn number_if_known(&self, address: Address) -> Option<i64> {
-        let is_known = self.blocks.contains_key(&address.block) || self.ended.iter().rev().take(16).any(|&id| id == address.block);
+        let is_known =
+            self.blocks.contains_key(&address.block) || self.ended.iter().rev().take(16).any(|&id| id == address.block);
         Some(if is_known { *self.bases.get(&address.block)? } else { 1 << 31 } + address.offset)
     }
 
     pub fn expose(&mut self, address: Address) -> i64 {
         if self.number_if_known(address).is_none() {
             self.bases.insert(address.block, (1 << 32) + self.numbers_taken);
-            self.numbers_taken += (self.blocks[&address.block].units.len().next_multiple_of(4096) + (1 << 24) + 4096) as i64;
+            self.numbers_taken +=
+                (self.blocks[&address.block].units.len().next_multiple_of(4096) + (1 << 24) + 4096) as i64;
         }
         self.number_if_known(address).unwrap()
     }
@@ -188,7 +190,11 @@ impl Heap {
         for (offset, unit) in (source..).zip(&mut units) {
             let arrives_whole = source % 8 == target % 8 && source <= offset / 8 * 8 && offset / 8 * 8 + 8 <= end;
             if let (Unit::Whole(address), false) = (*unit, arrives_whole) {
-                *unit = if self.is_numbered { Unit::Byte(self.expose(address).to_le_bytes()[offset % 8]) } else { Unit::Shard };
+                *unit = if self.is_numbered {
+                    Unit::Byte(self.expose(address).to_le_bytes()[offset % 8])
+                } else {
+                    Unit::Shard
+                };
             }
         }
         self.write(to, &units)

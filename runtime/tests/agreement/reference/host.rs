@@ -17,7 +17,12 @@ pub enum Event {
     Write(u8),
     WriteError(u8),
     Flush,
-    Volatile { block: u64, offset: u32, length: u32, value: Value },
+    Volatile {
+        block: u64,
+        offset: u32,
+        length: u32,
+        value: Value,
+    },
     Import(Vec<u8>),
     /// An export gave this result and left its buffer so.
     Returned(i64, Vec<u8>),

@@ -41,7 +41,8 @@ impl<'a> Interpreter<'a> {
     pub fn new(procedures: &'a [Vec<Instruction>], header: &Program, limits: Limits) -> Self {
         let value = Note::INTEGER.0 | Note::ADDRESS.0 | Note::WHOLE.0;
         let notes = procedures.iter().flatten().flat_map(|Instruction { terms, op, .. }| {
-            let is_narrowing = |term| matches!(term, Term::Unary(operator) if ![Unary::Neg, Unary::Not].contains(&operator));
+            let is_narrowing =
+                |term| matches!(term, Term::Unary(operator) if ![Unary::Neg, Unary::Not].contains(&operator));
             let terms = terms.iter().map(move |&term| Note(value).with(Note::IDENTITY, is_narrowing(term)).0);
             let op = Note(Note::PROVED.0 | Note::PLAIN.0).with(Note(value), op.target().is_some());
             terms.chain([op.0])
@@ -101,7 +102,11 @@ impl<'a> Interpreter<'a> {
                 _ => apply(term, &operands),
             };
             self.describe(note, value);
-            self.refute(note, Note::IDENTITY, !matches!((&operands[..], value), (&[Value::Int(a)], Value::Int(b)) if a == b));
+            self.refute(
+                note,
+                Note::IDENTITY,
+                !matches!((&operands[..], value), (&[Value::Int(a)], Value::Int(b)) if a == b),
+            );
             stack.push(value);
         }
         stack

@@ -86,7 +86,11 @@ pub fn assert_agrees(encoded: &[u8], max_steps: u64) -> Status {
     };
     assert_same(ours, expected.clone(), "with no notes");
     assert_same(run(&plain, &limits, 1), expected.clone(), "paused after every step");
-    assert_same(run(&observe::audit(encoded, &reference.notes).unwrap(), &limits, u64::MAX), expected.clone(), "audited");
+    assert_same(
+        run(&observe::audit(encoded, &reference.notes).unwrap(), &limits, u64::MAX),
+        expected.clone(),
+        "audited",
+    );
 
     let noted = observe::load_with(encoded, &reference.notes, &Options::default()).unwrap();
     let unproved = reference.checks.iter().filter(|&&note| !reference.notes[note].has(Note::PROVED)).count();

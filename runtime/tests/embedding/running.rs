@@ -1,9 +1,7 @@
 //! What the reference interpreter does not cover: causes, memory, hosts and floating operators.
 
-mod support;
-
+use crate::support::{self, run};
 use pcc_runtime::{Buffers, Host, Interrupt, Limit, Limits, Program, Status};
-use support::run;
 
 fn load(text: &str) -> Program {
     Program::from_encoded(&support::parse(text, false).encode()).unwrap()
@@ -106,4 +104,56 @@ fn floating_operators_have_exact_results() {
         assert_eq!(outputs, [pcc_runtime::Value::Int(expected)], "{operator} of {a:#x} and {b:#x}");
     }
     assert_eq!(run("p := cons(1); print(@fadd(p, 0)); print(@sqrt(nil))").output(), b"nil\nnil\n");
+}
+
+#[test]
+fn single_precision_operators_round_once_and_ignore_high_bits() {
+    let bits = |number: f32| i64::from(number.to_bits());
+    for (operator, a, b, expected) in [
+        ("@sadd(a, b)", bits(0.1) | -1 << 32, bits(0.2), bits(0.1 + 0.2)),
+        ("@ssub(a, b)", bits(f32::INFINITY), bits(f32::INFINITY), 0xffc0_0000),
+        ("@smul(a, b)", 0x7f80_0001, 0xffc0_0002, 0x7fc0_0001),
+        ("@sdiv(a, b)", bits(-1.0), bits(3.0), bits(-1.0 / 3.0)),
+        ("@seq(a, b) + 2 * @slt(a, b) + 4 * @sle(a, b)", bits(-0.0), 0, 5),
+        ("@ssqrt(a)", bits(2.0), 0, bits(std::f32::consts::SQRT_2)),
+        ("@itos(a)", (1 << 60) + (1 << 36) + 1, 0, bits(((1_u64 << 60) + (1 << 37)) as f32)),
+        ("@utos(a)", -1, 0, bits(2_f32.powi(64))),
+        ("@stoi(a) + @stou(b)", bits(-2.9), bits(-1.0), -2),
+    ] {
+        let program = load(&format!("input a, b; output y; y := {operator}"));
+        let outputs = program.run(&[a, b], &Limits::default(), &mut ()).unwrap().outputs;
+        assert_eq!(outputs, [pcc_runtime::Value::Int(expected)], "{operator} of {a:#x} and {b:#x}");
+    }
+}
+
+#[test]
+fn long_code_and_long_loops_need_little_native_stack() {
+    let straight = "@i32[p] := i; x := @i32[p]; i := i + x; q := alloc(8); free(q);".repeat(20_000);
+    let program = load(&format!("@bytes; p := alloc(4); {straight} while n < 500000 do n := n + 1"));
+    let thread = std::thread::Builder::new().stack_size(128 << 10);
+    let outcome = thread.spawn(move || program.run(&[], &Limits::default(), &mut ())).unwrap().join().unwrap();
+    assert_eq!(outcome.unwrap().status, Status::Exit(0));
+}
+
+#[test]
+fn an_audit_finds_each_kind_of_false_note() {
+    use pcc_format::note::Note;
+    // The statement after this has its first note at index 5.
+    let start = "@bytes; p := alloc(8); @ptr[p] := p;";
+    for (statement, index, note) in [
+        ("x := p", 0, Note::INTEGER),
+        ("x := 1", 1, Note::ADDRESS),
+        ("x := @window(p, 4)", 1, Note::WHOLE),
+        ("x := @u8(300)", 1, Note::IDENTITY),
+        ("x := @i32[p + 8]", 1, Note::PROVED),
+        ("@i32[p] := 1", 2, Note::PLAIN),
+        ("q := alloc(1); free(q)", 1, Note::PERMANENT),
+    ] {
+        let encoded = support::parse(&format!("{start} {statement}"), false).encode();
+        let is_false = |notes: &[Note]| {
+            let outcome = pcc_runtime::observe::audit(&encoded, notes).unwrap().run(&[], &Limits::default(), &mut ());
+            matches!(outcome.unwrap().status, Status::Abort { cause: pcc_runtime::Cause::FalseNote, .. })
+        };
+        assert!(is_false(&[vec![Note::UNKNOWN; 5 + index], vec![note]].concat()) && !is_false(&[]), "{statement}");
+    }
 }
