@@ -6,7 +6,6 @@ mod floats;
 mod interval;
 mod kinds;
 mod uses;
-mod variables;
 
 pub use chain::{Chain, Step};
 pub use floats::Precision;

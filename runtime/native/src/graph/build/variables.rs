@@ -1,6 +1,6 @@
 //! Finds the value that a local holds, and makes a phi only where the local is both assigned and read later.
 
-use super::{BlockId, Graph, NodeId, Rule};
+use crate::graph::{BlockId, Graph, NodeId, Rule};
 use crate::read::Procedure;
 use pcc_format::note::Note;
 use std::collections::HashMap;
