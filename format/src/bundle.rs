@@ -3,9 +3,10 @@
 use crate::error::{Error, Flaw, Result};
 use crate::limits::Limit;
 use crate::pin::{Pin, digest};
+use crate::program::{KEEPS_ABORTS, NUMBERED};
 use alloc::vec::Vec;
 
-/// The format version that this release writes. Version 1 is a subset of it, and is read by the same code.
+/// The newest format version. Version 1 is a subset of it, and is read by the same code.
 pub const VERSION: u8 = 2;
 
 const BUNDLE_MAGIC: &[u8] = b"\x89PCC";
@@ -39,7 +40,7 @@ impl<'a> Bundle<'a> {
     /// The file.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         let lengths = [self.program, self.certificate].map(|section| (section.len() as u32).to_le_bytes());
-        seal(BUNDLE_MAGIC, &[lengths.as_flattened(), &self.optimized_digest, self.program, self.certificate])
+        seal(BUNDLE_MAGIC, self.program, &[lengths.as_flattened(), &self.optimized_digest, self.program, self.certificate])
     }
 }
 
@@ -76,17 +77,18 @@ impl<'a> Installed<'a> {
 
     /// The file of a program that lies in two parts.
     pub fn seal(pin: Pin, header: &[u8], code: &[u8]) -> Result<Vec<u8>> {
-        seal(INSTALLED_MAGIC, &[&pin.to_bytes(), header, code])
+        seal(INSTALLED_MAGIC, if header.is_empty() { code } else { header }, &[&pin.to_bytes(), header, code])
     }
 }
 
-fn seal(magic: &[u8], contents: &[&[u8]]) -> Result<Vec<u8>> {
+/// A program with no flag of version 2 is written as version 1, so that devices of that release still take it.
+fn seal(magic: &[u8], program: &[u8], contents: &[&[u8]]) -> Result<Vec<u8>> {
     let length = FRAME_BYTES + contents.iter().map(|part| part.len()).sum::<usize>();
     Limit::FileBytes.check(length)?;
     let mut file = Vec::new();
     file.try_reserve_exact(length).map_err(|_| Error::OutOfMemory)?;
     file.extend_from_slice(magic);
-    file.push(VERSION);
+    file.push(if program.first().is_some_and(|first| first & (KEEPS_ABORTS | NUMBERED) != 0) { VERSION } else { 1 });
     contents.iter().for_each(|part| file.extend_from_slice(part));
     file.extend_from_slice(&digest(&[&file]));
     Ok(file)

@@ -127,7 +127,7 @@ impl Writer {
                 self.latest_origin = origin;
             }
             let (least, likely_room) = (i64::from(least), i64::from(least).wrapping_sub(at.hi));
-            let is_likely = likely_room.clamp(i32::MIN.into(), i32::MAX.into()) == room.into();
+            let is_likely = likely_room.clamp(i32::MIN.into(), i32::MAX.into()) == i64::from(room);
             // No bound on the room is a number so far down that it is cut off at the least one.
             let room = if is_likely {
                 0
