@@ -10,7 +10,10 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let options = pcc_c::Options { stdin: Some(file.text), ..Default::default() };
     let mut sources = pcc_ir::Sources::default();
     match pcc_c::lower(&["-".into()], &options, &mut sources) {
-        Ok(program) => pcc_fuzz::assert_produces(&program),
+        Ok(program) => {
+            let promising = |keeps_aborts| pcc_ir::Program { keeps_aborts, ..program.clone() };
+            [false, true].map(promising).iter().for_each(pcc_fuzz::assert_produces);
+        }
         Err(errors) => pcc_fuzz::assert_located(&errors, &sources),
     }
 });

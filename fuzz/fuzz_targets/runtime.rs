@@ -2,7 +2,8 @@
 
 #![no_main]
 
-#[path = "../../runtime/tests/reference/mod.rs"]
+#[path = "../../runtime/tests/agreement/reference/mod.rs"]
+#[allow(unused_imports, reason = "the tests use more of it")]
 mod reference;
 
 use pcc_format::Pin;

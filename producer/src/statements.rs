@@ -1,7 +1,7 @@
 //! A program's statements by index and by number, and the user's calls that lead into the built-in library.
 
 use crate::Source;
-use pcc_ir::{Op, Stmt, Var};
+use pcc_ir::{Op, Span, Stmt, Var};
 use std::collections::BTreeSet;
 use std::ops::Index;
 
@@ -39,6 +39,30 @@ impl<'a> Statements<'a> {
     /// The index of the procedure that holds a statement.
     pub fn procedure(&self, index: usize) -> usize {
         self.all[index].1
+    }
+
+    /// The expression that a statement is about. A front end's spans leave out parentheses at either end, and this adds
+    /// those that the rest needs.
+    pub fn focus(&self, index: usize) -> Span {
+        let (mut span, text) = (self[index].focus, &self.source.sources.file(self[index].focus).text);
+        let (mut unclosed, mut unopened) = (0_u32, 0);
+        for byte in text.get(span.start as usize..span.end as usize).unwrap_or_default().bytes() {
+            match byte {
+                b'(' => unclosed += 1,
+                b')' if unclosed > 0 => unclosed -= 1,
+                b')' => unopened += 1,
+                _ => {}
+            }
+        }
+        for _ in 0..unopened {
+            let before = text.get(..span.start as usize).and_then(|before| before.trim_end().strip_suffix('('));
+            span.start = before.map_or(span.start, |before| before.len() as u32);
+        }
+        for _ in 0..unclosed {
+            let after = text.get(span.end as usize..).and_then(|after| after.trim_start().strip_prefix(')'));
+            span.end = after.map_or(span.end, |after| (text.len() - after.len()) as u32);
+        }
+        span
     }
 
     /// The name of a variable, as a statement sees it.

@@ -85,6 +85,12 @@ fn what_has_no_bound_is_named() {
         &[
             ("", "while (getchar() != EOF) putchar(c);", 6, "no bound is found for this loop"),
             (
+                "",
+                "int limit = c * 2;\nfor (unsigned char i = 0; i < limit; i++) putchar(i);",
+                7,
+                "this loop may not end: `limit` may be 510, and `i` wraps around after 255",
+            ),
+            (
                 "int f(int n) { return n ? f(n - 1) * 2 : 1; }",
                 "return f(c);",
                 4,
@@ -142,7 +148,7 @@ fn whilep_keeps_its_aborts_only_when_asked() {
     assert!(shown.starts_with("a.wp:1:24: "), "{shown}");
     scratch.run("pcc-produce explain a.wp --keep-aborts --statement 9").exits(2).says("no statement 9");
     let proved: Vec<_> =
-        scratch.text("a.opt.wp").lines().filter(|line| line.contains("proved")).map(String::from).collect();
+        scratch.text("a.opt.wp").lines().filter(|line| line.ends_with("// unchecked")).map(String::from).collect();
     assert!(matches!(&proved[..], [line] if line.starts_with("y := [p]")), "{proved:?}");
 }
 

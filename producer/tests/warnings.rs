@@ -61,6 +61,25 @@ fn other_stores_of_zero_are_no_wipes() {
 }
 
 #[test]
+fn a_fault_is_reported_only_where_it_is_evident_or_unavoidable() {
+    assert_warns(
+        "faults",
+        &[
+            "static int sum(const int *p, int n) { int t = 0; for (int i = 0; i < n; i++) t += p[i]; return t; }
+         static void get(int mode, int *out) { if (mode < 300) return; *out = 1; }
+         static struct { int *counts, n; } options;
+         int main(void) { int c = getchar(); options.n = c % 7 == 9; if (options.n) options.counts[0]++;
+           get(c * 256 % 256, NULL); return sum(NULL, c * 2 % 2); }",
+            "int main(void) { int *p = NULL; if (getchar() == 'x')
+           *p = 1; // warns
+         }",
+            "static void set(int *out) { *out = 1; } // warns
+         int main(void) { if (getchar() == 'x') putchar('y'); set(NULL); }",
+        ],
+    );
+}
+
+#[test]
 fn the_auditor_hears_of_text_that_misleads() {
     let scratch = Scratch::with(&[("a.c", "int main(void) { // note \\\nreturn 1;\n/* \u{202e} */ }")]);
     scratch.run("pcc-produce pin a.c -q").exits(0).says("the next line is part of it").says("U+202E");

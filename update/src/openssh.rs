@@ -45,7 +45,9 @@ fn unarmor(file: &[u8]) -> Result<Vec<u8>, String> {
     }
     let text = String::from_utf8_lossy(file);
     let body = text.strip_prefix(HEADER).filter(|body| body.starts_with('\n') || body.starts_with("\r\n"));
-    let body = body.ok_or_else(|| format!("a signature file starts with the line {HEADER}, in ASCII"))?;
+    let body = body.ok_or_else(|| {
+        format!("a signature file starts with the line {HEADER}, in ASCII and with nothing else on it")
+    })?;
     let (body, _) = body.split_once(FOOTER).ok_or("the signature file is cut short")?;
     let digits: String = body.split_ascii_whitespace().collect();
     Base64::decode_vec(&digits).map_err(|_| "the signature is not valid base64".into())

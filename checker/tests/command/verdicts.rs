@@ -34,7 +34,7 @@ fn each_kind_of_bad_file_has_its_own_code() {
         (folder.bundle[..60].to_vec(), "damaged"),
         ([&folder.bundle[..], b"\n"].concat(), "damaged"),
         (with(50, !folder.bundle[50]), "damaged"),
-        (with(4, 2), "newer-version"),
+        (with(4, 0xff), "newer-version"),
         (SOURCE.into(), "not-a-bundle"),
     ];
     for (bytes, code) in files {

@@ -2,8 +2,11 @@
 
 use crate::domain::Value;
 use crate::facts::Facts;
-use crate::ids::StmtId;
+use crate::graph::Node;
+use crate::ids::{NodeId, OperandId, StmtId};
 use pcc_ir::{Heap, Op};
+use rustc_hash::FxHashSet;
+use std::cell::LazyCell;
 
 /// A statement that aborts whenever it is reached. It is corrected if the plan removes it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,12 +17,53 @@ pub struct Fault {
     pub reason: &'static str,
 }
 
+/// How many assignments may lie between a literal and the fault that it evidently causes.
+const MAX_ASSIGNMENTS: u32 = 4;
+
+/// A C library is full of code that would fault in this program but never runs, such as a loop over a null buffer of
+/// length 0. So in C a fault counts only if its own function shows it, or if nothing can steer a run around it.
 pub fn faults(facts: Facts<'_>) -> Vec<Fault> {
-    facts
-        .solution
-        .reached()
-        .filter_map(|statement| Some(Fault { statement: statement.index(), reason: fault(facts, statement)? }))
-        .collect()
+    let unavoidable = LazyCell::new(|| unavoidable(facts));
+    let is_believable = |statement| {
+        facts.outline.program.heap != Heap::Bytes
+            || is_evident(facts, facts.outline.first_operand(statement), MAX_ASSIGNMENTS)
+            || unavoidable.contains(&statement)
+    };
+    let found = facts.solution.reached().filter_map(|statement| Some((statement, fault(facts, statement)?)));
+    let believed = found.filter(|&(statement, _)| is_believable(statement));
+    believed.map(|(statement, reason)| Fault { statement: statement.index(), reason }).collect()
+}
+
+/// Whether an operand comes from literals and allocations of its own procedure, by one way.
+fn is_evident(facts: Facts<'_>, operand: OperandId, assignments: u32) -> bool {
+    let Facts { outline, graph, .. } = facts;
+    graph.uses(outline, operand).iter().all(|&node| match graph.nodes[node] {
+        Node::Statement(origin) if matches!(outline.op(origin), Op::Assign(_)) => {
+            assignments > 0 && is_evident(facts, outline.first_operand(origin), assignments - 1)
+        }
+        Node::Statement(origin) => outline.allocates(origin),
+        _ => node == NodeId::ZERO,
+    })
+}
+
+/// The statements that no guard decides, in the main program and in what it calls from those.
+fn unavoidable(facts: Facts<'_>) -> FxHashSet<StmtId> {
+    let outline = facts.outline;
+    let (mut found, mut pending) = (FxHashSet::default(), vec![outline.main()]);
+    while let Some(procedure) = pending.pop() {
+        let mut skipped_until = outline.body(procedure).start;
+        for statement in outline.body(procedure).filter(|&statement| facts.solution.is_reached(statement)) {
+            match outline.op(statement) {
+                Op::Return | Op::Exit => break,
+                Op::If if facts.solution.only_way(statement).is_some() => {}
+                Op::If | Op::While => skipped_until = skipped_until.max(outline.partner(statement)),
+                Op::Break(_) => skipped_until = skipped_until.max(outline.partner(outline.partner(statement))),
+                _ if statement >= skipped_until && found.insert(statement) => pending.extend(outline.callee(statement)),
+                _ => {}
+            }
+        }
+    }
+    found
 }
 
 fn fault(facts: Facts<'_>, statement: StmtId) -> Option<&'static str> {

@@ -60,7 +60,7 @@ impl<'a> Scene<'a> {
         Finding {
             policy: if is_endless { Policy::Bounded } else { Policy::Safe },
             statement: Some(self.shown),
-            span: self.statements[self.shown].focus,
+            span: self.statements.focus(self.shown),
             words: self.words(),
             origins: own.take(MAX_ORIGINS).map(origin).collect(),
         }
@@ -84,7 +84,7 @@ impl<'a> Scene<'a> {
 
     /// The user's expression.
     pub fn text(&self) -> &'a str {
-        self.text_of(self.statements[self.shown].focus)
+        self.text_of(self.statements.focus(self.shown))
     }
 
     /// The same, if it is the C expression in doubt itself, so that its parts can be named.

@@ -20,7 +20,7 @@ pub fn show(produced: &Produced<'_>, number: u32, console: &Console) -> Result<(
     })?;
     let statements = Statements::new(source, |index| plan.action(index) != Action::Removed);
     let (own, is_own) = (statements.own(index), source.is_own(statements[index].span));
-    let spans: Vec<Span> = own.iter().map(|&index| statements[index].focus).collect();
+    let spans: Vec<Span> = own.iter().map(|&index| statements.focus(index)).collect();
     let findings: Vec<_> = produced.findings().into_iter().filter(|finding| spans.contains(&finding.span)).collect();
     let function = &source.program.procedures[statements.procedure(index)].name;
     let mut places = Places::new(&source.sources);

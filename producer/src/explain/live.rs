@@ -4,7 +4,7 @@ use super::facts::{Facts, Location, reads_cells};
 use super::outline::Outline;
 use foldhash::{HashMap, HashSet};
 use pcc_analysis::Reasons;
-use pcc_ir::Op;
+use pcc_ir::{Expr, Op};
 
 /// After this many steps, globals and cells are no longer followed from statement to statement.
 const MAX_STEPS: usize = 30_000_000;
@@ -68,7 +68,8 @@ impl Live {
         facts.shown.iter().for_each(|&(location, _)| read(outline.nodes.len() - 1, location));
         for &(statement, operand) in &reasons.used_operands {
             let at = outline.node(statement);
-            let vars = outline.nodes[at].stmt.into_iter().flat_map(|stmt| stmt.operands[operand].vars());
+            let vars =
+                outline.nodes[at].stmt.and_then(|stmt| stmt.operands.get(operand)).into_iter().flat_map(Expr::vars);
             vars.for_each(|var| read(at, facts.location(var)));
         }
         for (at, access) in facts.accesses.iter().enumerate() {

@@ -33,8 +33,8 @@ static CONSUMERS: LazyLock<[PathBuf; 2]> = LazyLock::new(|| {
     assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
     let messages: Vec<Value> = serde_json::Deserializer::from_slice(&built.stdout).into_iter().flatten().collect();
     ["pcc-check", "pcc-run"].map(|name| {
-        let message = messages.iter().find(|message| message["target"]["name"] == name).unwrap();
-        message["executable"].as_str().unwrap().into()
+        let about = messages.iter().filter(|message| message["target"]["name"] == name);
+        about.filter_map(|message| message["executable"].as_str()).next_back().unwrap().into()
     })
 });
 

@@ -78,6 +78,10 @@ impl<'a> Streams<'a> {
 }
 
 impl Host for &mut Streams<'_> {
+    fn ignores_volatile_stores(&self) -> bool {
+        true
+    }
+
     fn flush_output(&mut self) -> Result<(), Interrupt> {
         self.flush()
     }
