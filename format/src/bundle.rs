@@ -40,7 +40,11 @@ impl<'a> Bundle<'a> {
     /// The file.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         let lengths = [self.program, self.certificate].map(|section| (section.len() as u32).to_le_bytes());
-        seal(BUNDLE_MAGIC, self.program, &[lengths.as_flattened(), &self.optimized_digest, self.program, self.certificate])
+        seal(
+            BUNDLE_MAGIC,
+            self.program,
+            &[lengths.as_flattened(), &self.optimized_digest, self.program, self.certificate],
+        )
     }
 }
 

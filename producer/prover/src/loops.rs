@@ -180,7 +180,10 @@ impl Invariant {
                 (entry.walk.locals.get(index).unwrap_or(Range::ANYTHING).values(), local.returned.values());
             let (up, down) = (end.hi.saturating_sub(start.hi), end.lo.saturating_sub(start.lo));
             let stride = if down >= 0 { up } else { down };
-            if start.constant().is_some() && (1..1 << 24).contains(&stride.unsigned_abs()) && stride != entry.step(Var::Local(index)) {
+            if start.constant().is_some()
+                && (1..1 << 24).contains(&stride.unsigned_abs())
+                && stride != entry.step(Var::Local(index))
+            {
                 self.strides.insert(index, stride);
             }
         }
