@@ -7,6 +7,7 @@ mod backward;
 mod flatten;
 mod inward;
 pub mod reloads;
+pub mod tallies;
 
 use pcc_ir::{Binary, Expr, Op, Span, Stmt, Var};
 

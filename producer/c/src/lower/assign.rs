@@ -83,7 +83,10 @@ impl Lowering<'_> {
     fn modify(&mut self, lhs: ExprId, change: Change, gives_new: bool, gives_old: bool) -> Result<Scalar> {
         let (ty, kind) = (self.unit.tast[lhs].ty, self.unit.kind_of(lhs));
         let place = self.place(lhs)?;
-        let place = self.held(place);
+        let place = match place {
+            Place::Memory(_) => place.map_base(|base| self.frame.hold_unless_short(base)),
+            _ => self.held(place),
+        };
         self.focus_on(lhs);
         let old = self.read(place.clone(), kind);
         let kept = gives_old.then(|| {

@@ -162,6 +162,16 @@ impl Frame {
         held
     }
 
+    /// `value` for two uses. Working out one as short as `a[i & 7]` twice costs no more than a statement that keeps it.
+    pub fn hold_unless_short(&mut self, value: Scalar) -> Scalar {
+        const SHORT_TERMS: usize = 5;
+        if value.expr.terms().len() > SHORT_TERMS {
+            return self.hold(value);
+        }
+        self.scratch = None;
+        value
+    }
+
     /// `value` as it is now, whatever is assigned later.
     pub fn snapshot(&mut self, value: Scalar) -> Scalar {
         if value.as_int().is_some() || self.as_scratch(&value).is_some() {
@@ -204,6 +214,7 @@ impl Frame {
         }
         let (target, span) = (self.has_wild_jumps.then(|| self.variable("goto_target")), self.definition);
         self.nodes.splice(..0, self.prologue);
+        flow::tallies::remove(&mut self.nodes);
         let body = flow::structure(self.nodes, self.is_placed.len(), target).map_err(|flow::Tangled| {
             Diagnostic::new(span, format!("the `goto`s of `{}` cross each other too often: split it", self.name))
         })?;

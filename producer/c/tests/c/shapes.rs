@@ -121,3 +121,11 @@ fn a_value_is_loaded_again_only_if_it_may_have_changed() {
     };
     assert_eq!(["", "*other = 1", "free(other)", "q++"].map(loads), [1, 2, 2, 2]);
 }
+
+#[test]
+fn a_loop_spends_no_statement_on_a_short_address_or_an_unread_tally() {
+    let statements = |body| count("int bins[64];", &format!("int n = 0; while (getchar()) {body};"), |_| true);
+    assert_eq!(statements("bins[n & 63] += 2"), statements("") + 3);
+    assert_eq!(statements("n += 2"), statements(""));
+    assert_eq!(statements("putchar(n += 2)"), statements("") + 2);
+}
