@@ -9,12 +9,18 @@ pub const PREDEFINED: &str = include_str!("../library/predefined.h");
 
 /// Standard functions that are left out, and why.
 const LACKING: &[(&str, &str)] = &[
-    ("open close lseek stat fstat mmap", "a program has no files, only its standard streams"),
+    ("mmap ioctl dup dup2 pipe", "a program has no files, only its standard streams"),
     ("fork execv sleep usleep nanosleep pthread_create", "a program has no operating system around it"),
 ];
 
 pub fn header(name: &str) -> Option<&'static str> {
     HEADERS.iter().find(|header| header.0 == name).map(|header| header.1)
+}
+
+/// The name under which the library defines `name`. `long double` is `double`, so `sqrtl` is `sqrt`.
+pub fn defined_as(name: &str) -> &str {
+    let is_declared = || header("math.h").is_some_and(|math| math.contains(&format!(" {name}(")));
+    name.strip_suffix('l').filter(|stem| is_declared() && file_defining(stem).is_some()).unwrap_or(name)
 }
 
 /// The index of the source that defines `name`.

@@ -23,6 +23,13 @@ impl Unit<'_> {
         expr
     }
 
+    /// Whether `pointer` is a cast of a pointer to another type.
+    pub fn changes_pointee(&self, pointer: ExprId) -> bool {
+        let pointee = |expr: ExprId| self.pointee(self.tast[expr].ty).map(|ty| self.bare(ty));
+        matches!(self.tast[pointer].kind, ExprKind::Cast(operand)
+            if pointee(operand).is_some_and(|from| Some(from) != pointee(pointer)))
+    }
+
     /// The struct, or array of them, that `pointer` points to.
     pub fn record_pointee(&self, pointer: ExprId) -> Option<TypeId> {
         self.pointee(self.tast[pointer].ty).filter(|&ty| self.kind(self.element(ty)) == Kind::Record)

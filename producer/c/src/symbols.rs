@@ -99,7 +99,7 @@ impl<'a> Symbol<'a> {
 pub type LibraryUnits<'a> = typed_arena::Arena<Box<Unit<'a>>>;
 
 pub struct Symbols<'a> {
-    front: &'a Front,
+    pub front: &'a Front,
     library: &'a LibraryUnits<'a>,
     library_definitions: Map<&'a str, Symbol<'a>>,
     units: u32,
@@ -209,6 +209,7 @@ impl<'a> Symbols<'a> {
 
     /// The library's definition of `name`.
     pub fn in_library(&mut self, name: &str) -> Result<Option<Symbol<'a>>, Diagnostic> {
+        let name = library::defined_as(name);
         if !self.library_definitions.contains_key(name)
             && let Some(file) = library::file_defining(name)
         {

@@ -156,3 +156,5 @@ uintmax_t strtoumax(const char *, char **, int);
 #define SCNxFAST64 "lx"
 #define SCNxMAX "lx"
 #define SCNxPTR "lx"
+typedef struct { intmax_t quot, rem; } imaxdiv_t;
+imaxdiv_t imaxdiv(intmax_t, intmax_t);

@@ -45,7 +45,8 @@ char *tmpnam(char *);
 
 #if __PCC_POSIX
 typedef long off_t;
-int fileno(FILE *);
+int fileno(FILE *), pclose(FILE *);
+FILE *fdopen(int, const char *), *popen(const char *, const char *);
 #endif
 // Many programs have a `getline` of their own. Any other call finds the library's without this.
 #if defined _GNU_SOURCE || _POSIX_C_SOURCE >= 200809L

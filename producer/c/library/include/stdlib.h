@@ -36,6 +36,7 @@ int system(const char *);
 #include <alloca.h>
 int posix_memalign(void **, size_t, size_t);
 void *reallocarray(void *, size_t, size_t), srandom(unsigned), srand48(long);
-long random(void), lrand48(void), mrand48(void);
-double drand48(void);
+long random(void), lrand48(void), mrand48(void), nrand48(unsigned short *), jrand48(unsigned short *);
+double drand48(void), erand48(unsigned short *);
+int setenv(const char *, const char *, int), unsetenv(const char *), putenv(char *);
 #endif

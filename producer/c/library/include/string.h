@@ -16,10 +16,10 @@ char *strpbrk(const char *, const char *), *strtok(char *, const char *), *strto
 char *strdup(const char *), *strndup(const char *, size_t), *strerror(int);
 #if __PCC_POSIX
 void *memccpy(void *, const void *, int, size_t);
-char *strsep(char **, const char *);
+char *strsep(char **, const char *), *stpncpy(char *, const char *, size_t);
 #endif
 #ifdef _GNU_SOURCE
 void *mempcpy(void *, const void *, size_t), *memrchr(const void *, int, size_t);
 void *memmem(const void *, size_t, const void *, size_t);
-char *strcasestr(const char *, const char *);
+char *strcasestr(const char *, const char *), *strchrnul(const char *, int);
 #endif

@@ -1,4 +1,5 @@
 // Integer arithmetic and random numbers.
+#include <inttypes.h>
 #include <stdlib.h>
 
 inline int abs(int value) { return (value ^ value >> 31) - (value >> 31); }
@@ -39,12 +40,24 @@ int rand(void) {
 inline long random(void) { return rand(); }
 inline void srandom(unsigned seed) { srand(seed); }
 inline int ffs(int value) { return __builtin_ffs(value); }
+imaxdiv_t imaxdiv(long a, long b) { return (imaxdiv_t){a / b, a % b}; }
 inline long imaxabs(long value) { return labs(value); }
 
 // POSIX fixes this sequence.
 static unsigned long state48;
-static unsigned long next48(void) { return state48 = (state48 * 0x5deece66d + 11) & ((1UL << 48) - 1); }
+static inline unsigned long after48(unsigned long state) { return (state * 0x5deece66d + 11) & ((1UL << 48) - 1); }
+static unsigned long next48(void) { return state48 = after48(state48); }
 inline void srand48(long seed) { state48 = (seed & 0xffffffff) << 16 | 0x330e; }
 inline double drand48(void) { return next48() * 0x1p-48; }
 inline long lrand48(void) { return next48() >> 17; }
 inline long mrand48(void) { return (int)(next48() >> 16); }
+
+static inline unsigned long next48_of(unsigned short *parts) {
+    unsigned long state = after48((long)parts[2] << 32 | (long)parts[1] << 16 | parts[0]);
+    parts[0] = state, parts[1] = state >> 16, parts[2] = state >> 32;
+    return state;
+}
+
+inline double erand48(unsigned short *state) { return next48_of(state) * 0x1p-48; }
+inline long nrand48(unsigned short *state) { return next48_of(state) >> 17; }
+inline long jrand48(unsigned short *state) { return (int)(next48_of(state) >> 16); }

@@ -18,6 +18,7 @@ static void run_handlers(void) {
 }
 
 inline void _Exit(int status) { __core_exit(status); }
+inline void _exit(int status) { __core_exit(status); }
 inline void abort(void) { __core_assert(0); }
 
 inline void exit(int status) {

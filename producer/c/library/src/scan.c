@@ -141,6 +141,9 @@ inline void __pcc_scan(int SOURCE, int letter, int bytes, long width, const char
             if (bytes == 4) *(float *)to = value;
             else *(double *)to = value;
         }
+    } else if (letter == 'p') {
+        long number = scan_integer(SOURCE, 16, 0, width);
+        if (is_assigned && !__pcc_failure) *(long *)to = number;
     } else {
         long value = letter == 'n' ? __pcc_scanned : scan_integer(SOURCE, base_of(letter), is_signed(letter), width);
         if (is_assigned && !__pcc_failure) __pcc_store_integer(to, bytes, value);

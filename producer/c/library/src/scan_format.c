@@ -16,7 +16,7 @@ static int scan(int SOURCE, const char *string, const char *format, va_list argu
         for (format += !is_assigned; isdigit(*format); format++) width = 10 * width + *format - '0';
         for (; (c = *format++) == 'h' || c == 'l' || c == 'j' || c == 'z' || c == 't' || c == 'L';)
             bytes = c == 'h' ? bytes / 2 : 8;
-        __core_assert(c && strchr(bytes == 4 ? "diuoxXnaAeEfFgGcs[" : "diuoxXnaAeEfFgG", c));
+        __core_assert(c && strchr(bytes == 4 ? "diuoxXpnaAeEfFgGcs[" : "diuoxXnaAeEfFgG", c));
         __pcc_scan(SOURCE, c, bytes, width, format, is_assigned, is_assigned ? va_arg(arguments, void *) : 0);
         if (c == '[') format = strchr(format + 1 + (*format == '^'), ']') + 1;
     }

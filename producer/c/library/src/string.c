@@ -91,12 +91,14 @@ inline char *stpcpy(char *to, const char *from) {
     return __core_copy(to, from, length + 1), to + length;
 }
 
-inline char *strncpy(char *to, const char *from, size_t size) {
+inline char *stpncpy(char *to, const char *from, size_t size) {
     size_t length = strnlen(from, size);
     __core_copy(to, from, length);
     __core_fill(to + length, 0, size - length);
-    return to;
+    return to + length;
 }
+
+inline char *strncpy(char *to, const char *from, size_t size) { return stpncpy(to, from, size), to; }
 
 inline char *strncat(char *to, const char *from, size_t size) {
     size_t start = strlen(to), length = strnlen(from, size);
@@ -142,6 +144,7 @@ static long find_text(const char *text, const char *wanted, int IGNORES_CASE) {
 static inline char *at_index(const char *text, long index) { return index < 0 ? 0 : (char *)text + index; }
 inline char *strchr(const char *text, int wanted) { return at_index(text, find_char(text, wanted, 0)); }
 inline char *strrchr(const char *text, int wanted) { return at_index(text, find_char(text, wanted, 1)); }
+inline char *strchrnul(const char *text, int wanted) { return strchr(text, wanted) ?: strchr(text, 0); }
 inline char *strstr(const char *text, const char *wanted) { return at_index(text, find_text(text, wanted, 0)); }
 inline char *strcasestr(const char *text, const char *wanted) { return at_index(text, find_text(text, wanted, 1)); }
 

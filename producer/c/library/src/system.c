@@ -1,5 +1,6 @@
 // A machine with no files, no environment, no shell and no locale but "C".
 #include <errno.h>
+#include <fcntl.h>
 #include <locale.h>
 #include <stdio.h>
 #include <string.h>
@@ -21,6 +22,27 @@ inline int fgetpos(FILE *stream, fpos_t *position) { return fail(ESPIPE); }
 inline int fsetpos(FILE *stream, const fpos_t *position) { return fail(ESPIPE); }
 inline void rewind(FILE *stream) { clearerr(stream); }
 inline int fileno(FILE *stream) { return __core_stream_number(stream) & 3; }
+inline FILE *popen(const char *command, const char *mode) { return fail(ENOSYS), NULL; }
+inline int pclose(FILE *stream) { return fail(ECHILD); }
+
+static inline int is_stream(unsigned file) { return file < 3; }
+int open(const char *path, int flags, ...) { return fail(flags & O_CREAT ? EROFS : ENOENT); }
+inline int creat(const char *path, mode_t mode) { return fail(EROFS); }
+inline int mkdir(const char *path, mode_t mode) { return fail(EROFS); }
+inline int access(const char *path, int mode) { return fail(ENOENT); }
+inline int unlink(const char *path) { return fail(ENOENT); }
+inline int stat(const char *path, struct stat *to) { return fail(ENOENT); }
+inline int close(int file) { return is_stream(file) ? 0 : fail(EBADF); }
+inline off_t lseek(int file, off_t offset, int origin) { return fail(is_stream(file) ? ESPIPE : EBADF); }
+
+inline int fstat(int file, struct stat *to) {
+    return is_stream(file) ? *to = (struct stat){.st_mode = S_IFIFO | S_IRUSR | S_IWUSR}, 0 : fail(EBADF);
+}
+
+inline FILE *fdopen(int file, const char *mode) {
+    return !file ? stdin : file == 1 ? stdout : file == 2 ? stderr : (fail(EBADF), NULL);
+}
+
 inline int isatty(int file) { return fail(ENOTTY), 0; }
 inline long read(int file, void *to, size_t size) { return file ? fail(EBADF) : (long)fread(to, 1, size, stdin); }
 
@@ -29,6 +51,9 @@ inline long write(int file, const void *from, size_t size) {
 }
 
 inline char *getenv(const char *name) { return NULL; }
+inline int setenv(const char *name, const char *value, int replaces) { return fail(ENOMEM); }
+inline int putenv(char *setting) { return fail(ENOMEM); }
+inline int unsetenv(const char *name) { return 0; }
 inline int system(const char *command) { return command ? fail(ENOSYS) : 0; }
 
 char *setlocale(int category, const char *name) {

@@ -1,4 +1,5 @@
 // The host's clocks, and the Gregorian calendar. Local time is UTC.
+#include <ctype.h>
 #include <errno.h>
 #include <pcc/core.h>
 #include <stdio.h>
@@ -97,8 +98,8 @@ static const char *shorthand(int letter) {
 
 enum { FIELD_SIZE = 32 };
 
-// `flag` may be glibc's `-`, `_` or `0`.
-static void write_field(char *to, int letter, int flag, const struct tm *t) {
+// `flag` may be glibc's `-`, `_`, `0` or `^`.
+static void write_field(char *to, int letter, int flag, int least, const struct tm *t) {
     long year = t->tm_year + 1900L, number = 0;
     int width = 2, length = -1;
     const char *text = NULL;
@@ -135,9 +136,12 @@ static void write_field(char *to, int letter, int flag, const struct tm *t) {
     default: snprintf(to, FIELD_SIZE, "%%%c", letter); return;
     }
     if (!flag && (letter == 'e' || letter == 'k' || letter == 'l')) flag = '_';
-    if (text) snprintf(to, FIELD_SIZE, "%.*s", length, text);
+    if (flag == '-') width = 1;
+    if (width < least) width = least;
+    if (text) snprintf(to, FIELD_SIZE, "%*.*s", least, length, text);
     else if (flag == '_') snprintf(to, FIELD_SIZE, "%*ld", width, number);
-    else snprintf(to, FIELD_SIZE, "%0*ld", flag == '-' ? 1 : width, number);
+    else snprintf(to, FIELD_SIZE, "%0*ld", width, number);
+    for (; flag == '^' && *to; to++) *to = toupper(*to);
 }
 
 // Writes from `at` on, as far as there is room, and gives where the whole text would end.
@@ -145,12 +149,14 @@ static size_t write_time(char *to, size_t at, size_t size, const char *format, c
     for (; *format; format++) {
         char field[FIELD_SIZE] = {*format};
         if (*format == '%' && format[1]) {
-            int flag = *++format == '-' || *format == '_' || *format == '0' ? *format : 0;
+            int flag = *++format == '-' || *format == '_' || *format == '0' || *format == '^' ? *format : 0;
             if (flag && format[1]) format++;
+            int least = 0;
+            while (isdigit(*format) && format[1]) least = 10 * least + *format++ - '0';
             if ((*format == 'E' || *format == 'O') && format[1]) format++;
             const char *longer = shorthand(*format);
             if (longer) at = write_time(to, at, size, longer, t), field[0] = 0;
-            else write_field(field, *format, flag, t);
+            else write_field(field, *format, flag, least, t);
         }
         for (const char *next = field; *next; next++, at++)
             if (at < size) to[at] = *next;

@@ -123,6 +123,12 @@ impl Front {
         Span { file: self.files.builtin("predefined", library::PREDEFINED), start: 0, end: 0 }
     }
 
+    /// The place that is shown when a call through a pointer aborts. Many calls share that code.
+    pub fn dispatch_span(&self) -> Span {
+        const CAUSE: &str = "// The pointer is null, or is to a function that does not fit the call.";
+        Span { file: self.files.builtin("call through a pointer", CAUSE), start: 0, end: CAUSE.len() as u32 }
+    }
+
     /// Whether a place is in a built-in file.
     pub fn is_builtin(&self, span: Span) -> bool {
         self.files.name(span.file).starts_with(files::BUILTIN_DIR)

@@ -4,14 +4,17 @@ use super::Unit;
 use super::token::{self, Edit};
 use rucc_lex::Punct;
 use rucc_sema::{ExprId, ExprKind};
+use rucc_types::{Qualifiers, TypeKind};
 
 impl Unit<'_> {
     /// A cast gives a value, whose type has no qualifiers. rucc keeps them, which `_Generic` and `typeof` would show.
     pub(super) fn unqualified_casts(&self) -> Vec<Edit> {
         let exprs = (0..self.tast.counts().exprs).map(ExprId::from_usize);
         let is_qualified = |&expr: &ExprId| {
+            let ty = self.types.canonical(self.tast[expr].ty);
             matches!(self.tast[expr].kind, ExprKind::Cast(_))
-                && self.types.object_quals(self.types.canonical(self.tast[expr].ty)) != rucc_types::Qualifiers::NONE
+                && (self.types.object_quals(ty) != Qualifiers::NONE
+                    || matches!(self.types.kind(ty), TypeKind::Atomic(_)))
         };
         let opens = exprs.filter(is_qualified).map(|cast| self.tast.expr_span(cast).lo as usize);
         let is_unedited = |&open: &usize| matches!(self.tokens.get(open..open + 2), Some([first, next]) if first.is(Punct::LParen) && !next.is_inserted);

@@ -100,7 +100,7 @@ pub fn misfit_in(name: &str) -> Option<String> {
 
 /// What to do about a header that is in none of `folders`, of which the first is that of the including file.
 pub fn header_advice(name: &str, folders: &[PathBuf]) -> String {
-    const OF_SYSTEMS: &str = "pthread.h threads.h fcntl.h dirent.h dlfcn.h termios.h poll.h netdb.h windows.h conio.h";
+    const OF_SYSTEMS: &str = "pthread.h threads.h dirent.h dlfcn.h termios.h poll.h netdb.h windows.h conio.h";
     let wanted = name.replace('\\', "/");
     let builtin =
         || crate::library::HEADERS.iter().map(|header| header.0).find(|header| header.eq_ignore_ascii_case(&wanted));
@@ -113,7 +113,7 @@ pub fn header_advice(name: &str, folders: &[PathBuf]) -> String {
         {
             "a program has no operating system around it, so leave out the code that needs one".into()
         }
-        None if ["complex.h", "fenv.h", "tgmath.h", "stdatomic.h", "uchar.h", "wctype.h"].contains(&name) => {
+        None if ["complex.h", "fenv.h", "tgmath.h", "wctype.h"].contains(&name) => {
             "the built-in library lacks this standard header".into()
         }
         None => "it is not a built-in header, so name its folder with -I".into(),

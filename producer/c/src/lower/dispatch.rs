@@ -212,7 +212,7 @@ impl<'a> Lowering<'a> {
         for Dispatcher { signature, procedure, mut targets } in std::mem::take(&mut self.pointers.dispatchers) {
             targets.sort_unstable();
             targets.dedup();
-            let main = std::mem::replace(&mut self.frame, Frame::new(self.symbols.builtin_span()));
+            let main = std::mem::replace(&mut self.frame, Frame::new(self.symbols.front.dispatch_span()));
             let pointer = Scalar::var(self.frame.variable("function"), Kind::LONG);
             let operands: Vec<_> =
                 signature.words.iter().map(|&kind| Scalar::var(self.frame.variable("argument"), kind)).collect();

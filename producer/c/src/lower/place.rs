@@ -211,6 +211,11 @@ impl Lowering<'_> {
         }
         let index = self.exact(index)?;
         let stride = self.stride(self.unit.tast[base].ty)?;
-        Ok(address.indexed(if is_backward { index.negated(Kind::LONG) } else { index }, stride))
+        let index = if is_backward { index.negated(Kind::LONG) } else { index };
+        // `(struct header *)p - 1` is for what lies before an array member.
+        if index.is_below(0) && self.unit.changes_pointee(base) {
+            address = Address::at(self.widened(address.value()));
+        }
+        Ok(address.indexed(index, stride))
     }
 }

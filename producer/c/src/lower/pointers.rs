@@ -98,7 +98,8 @@ impl Lowering<'_> {
         }
     }
 
-    /// One pointer as another. It leaves its window if it may be turning from a member into the struct around that.
+    /// One pointer as another. It leaves its window if it may be turning from a member into the struct around that,
+    /// or into a header before it.
     pub fn pointer_converted(&mut self, expr: ExprId, operand: ExprId) -> Result<Scalar> {
         let (unit, record) = (self.unit, self.unit.record_pointee(expr));
         let (value, is_new) = match unit.tast[operand].kind {
@@ -114,7 +115,10 @@ impl Lowering<'_> {
             unit.record_pointee(operand).is_none_or(|from| unit.bare(from) != unit.bare(record))
                 && unit.contains(record, |member| unit.kind(member) == Kind::Array)
         });
-        Ok(if may_be_container && !is_new { self.widened(value) } else { value })
+        let is_header = unit.changes_pointee(expr)
+            && matches!(unit.tast[operand].kind, ExprKind::Binary { op: BinaryOp::Sub, rhs, .. }
+                if unit.constant(rhs).is_some());
+        Ok(if (may_be_container && !is_new) || is_header { self.widened(value) } else { value })
     }
 
     /// `pointer` with the reach of its whole block. The window goes before any arithmetic, which it would bound.

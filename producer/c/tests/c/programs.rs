@@ -72,7 +72,9 @@ fn every_function_that_a_header_offers_can_be_called_by_name_and_through_a_point
             let body = format!("__typeof__({name}) *f = {name}; f({zeros}); {name}({zeros});");
             let program =
                 lower(&format!("#define _GNU_SOURCE\n#include <{header}>\nint main(void) {{ {body} }}")).expect(name);
-            assert!(program.procedures.iter().any(|procedure| procedure.name.starts_with(name)), "{name}");
+            // `sqrtl` and its kin are the functions for `double`.
+            let stem = name.strip_suffix('l').filter(|_| header == "math.h").unwrap_or(name);
+            assert!(program.procedures.iter().any(|procedure| procedure.name.starts_with(stem)), "{name}");
         }
     }
 }

@@ -29,7 +29,7 @@ impl Lowering<'_> {
         let set = match letter {
             b'[' if bytes == 4 => self.scan_set(format)?,
             b'c' | b's' if bytes == 4 => Scalar::int(0),
-            _ if b"diuoxXnaAeEfFgG".contains(&letter) => Scalar::int(0),
+            _ if b"diuoxXpnaAeEfFgG".contains(&letter) => Scalar::int(0),
             _ => return Err(self.unknown_conversion(format)),
         };
         let to = if is_assigned { self.format_argument(format, Kind::Pointer)?.0 } else { Scalar::int(0) };
