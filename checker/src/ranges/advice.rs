@@ -4,6 +4,7 @@ use super::checks::Gap;
 use super::facts::Fact;
 use super::interval::Interval;
 use super::linear::{Atom, Linear};
+use super::measure::{Fall, Measure};
 use super::range::{AS_ON_ENTRY, FLAGS, INTEGER, Range, ZERO};
 use super::{Declared, Walk};
 use crate::refusal::{Broken, Result};
@@ -50,8 +51,8 @@ pub trait Advice {
     fn widened(&mut self) -> Result<Option<(u32, Range)>>;
     /// The next fact of that invariant.
     fn loop_fact(&mut self) -> Result<Option<Linear>>;
-    /// The loop's measure, and by how much at least it falls in a round.
-    fn measure(&mut self) -> Result<Option<(Linear, u32)>>;
+    /// The loop's measure.
+    fn measure(&mut self) -> Result<Option<Measure>>;
     /// The program is held to a claim, with a value or a lifetime if the claim has one.
     fn meets(&mut self, claim: Claim, value: Range, holds: bool) -> Result<()>;
     /// The procedure relies on a cell's range.
@@ -206,8 +207,15 @@ impl Advice for Reader<'_> {
         self.sum()
     }
 
-    fn measure(&mut self) -> Result<Option<(Linear, u32)>> {
-        self.sum()?.map(|sum| Ok((sum, self.bits.number()?.saturating_add(1)))).transpose()
+    fn measure(&mut self) -> Result<Option<Measure>> {
+        let Some(sum) = self.sum()? else { return Ok(None) };
+        let number = self.bits.number()?;
+        let fall = if number % 2 == 0 {
+            Fall::By(number / 2 + 1)
+        } else {
+            Fall::ToPart((number / 2).cast_signed().saturating_add(2))
+        };
+        Ok(Some(Measure { sum, fall }))
     }
 
     fn meets(&mut self, claim: Claim, _: Range, holds: bool) -> Result<()> {

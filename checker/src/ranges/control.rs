@@ -8,6 +8,7 @@ use super::facts::{FACTS, Fact};
 use super::guards::truths;
 use super::linear::{Atom, Linear};
 use super::locations::Known;
+use super::measure::Measure;
 use super::range::{AS_ON_ENTRY, Range, ZERO};
 use crate::refusal::Result;
 use crate::trail::{Checkpoint, Exit};
@@ -40,8 +41,10 @@ pub struct Frame {
     /// The way into an `if`'s second branch.
     second: Ways,
     is_loop: bool,
+    /// The depth of the innermost loop that it is or lies in, or 0.
+    around: usize,
     facts: Vec<Linear>,
-    measure: Option<(Linear, u32)>,
+    measure: Option<Measure>,
     /// At most how often a loop goes round.
     rounds: u64,
     /// The cost at its start, on the way back to its head, and at any point inside it.
@@ -75,7 +78,9 @@ impl<A: Advice> Ranges<'_, A> {
             self.budget.push(&mut self.walk.frames, Frame::default())?;
         }
         let (start, head, depth) = (self.walk.locals.checkpoint(), self.walk.path.cost, self.walk.depth);
+        let around = if is_loop || depth == 0 { depth } else { self.frame(depth - 1)?.around };
         let frame = self.frame(depth)?;
+        frame.around = around;
         (frame.start, frame.is_loop, frame.is_serving, frame.leaves) = (start, is_loop, false, depth);
         (frame.head, frame.back, frame.worst, frame.measure, frame.rounds) = (head, None, head, None, u64::MAX);
         (frame.exit.path.is_reachable, frame.exit.path.cost, frame.second.path.is_reachable) =
@@ -114,6 +119,10 @@ impl<A: Advice> Ranges<'_, A> {
 
     /// Rule `join`: what holds at the exit of a construct holds on every way there.
     pub fn arrive(&mut self, depth: usize, is_second: bool) -> Result<()> {
+        let around = self.frame(depth)?.around;
+        if let Some(measure) = self.frame(around)?.measure.filter(|_| around < depth && !is_second) {
+            self.note_progress(around, measure)?;
+        }
         if !self.walk.path.is_reachable {
             return Ok(());
         }
@@ -154,17 +163,12 @@ impl<A: Advice> Ranges<'_, A> {
         facts.clear();
         while let Some(stated) = self.advice.loop_fact()? {
             Flaw::OutOfRange.unless(facts.len() < FACTS)?;
+            self.recall_room(&stated)?;
             self.hold_to(Claim::LoopFact(depth as u32, facts.len() as u32), &stated, false)?;
             self.budget.push(&mut facts, stated)?;
         }
-        let (measure, mut rounds) = (self.advice.measure()?, u64::MAX);
-        if let Some((stated, fall)) = measure {
-            let greatest = self.instantiate(&stated, false)?.and_then(|sum| self.walk.least(&sum, -1, &self.declared));
-            self.advice.meets(Claim::Measure(depth as u32), Range::NOTHING, greatest.is_some())?;
-            rounds = greatest
-                .and_then(|least| u64::try_from((-least).max(0)).ok())
-                .map_or(u64::MAX, |most| most.div_ceil(fall.into()));
-        }
+        let measure = self.advice.measure()?;
+        let rounds = measure.map_or(Ok(u64::MAX), |measure| self.count_rounds(measure))?;
         self.drop_known(|_| true)?;
         self.walk.path.facts.clear();
         self.walk.locals.set(self.walk.spare, Range::ANYTHING)?;
@@ -178,12 +182,20 @@ impl<A: Advice> Ranges<'_, A> {
             let sum = self.instantiate(stated, false)?;
             self.assume(sum, true)?;
         }
-        let now = measure.map(|(stated, _)| self.instantiate(&stated, false)).transpose()?;
+        let now = measure.map(|measure| self.instantiate(&measure.sum, false)).transpose()?;
         self.define(Atom::measure(depth), now.flatten(), true)?;
         let frame = self.frame(depth)?;
         (frame.measure, frame.rounds) = (measure, rounds);
         self.spare_sums = core::mem::replace(&mut frame.facts, facts);
         Ok(measure.is_some())
+    }
+
+    /// A fact about a variable's length may follow from the room in its range.
+    fn recall_room(&mut self, stated: &Linear) -> Result<()> {
+        let Some(code) = stated.terms().find_map(|(atom, _)| atom.origin()) else { return Ok(()) };
+        let address = self.read(Var::from_code(code))?;
+        let has_room = address.range.is_address() && !address.range.has(ZERO) && address.range.room > 0;
+        self.assume(address.room_after(&Linear::int(address.range.room.into())).filter(|_| has_room), false)
     }
 
     pub fn hold_to(&mut self, claim: Claim, stated: &Linear, is_at_call: bool) -> Result<()> {
@@ -192,8 +204,14 @@ impl<A: Advice> Ranges<'_, A> {
         self.advice.meets(claim, Range::NOTHING, holds)
     }
 
-    /// Holds a value to a declared range. Where its own range is too wide, facts may show that it fits.
+    /// Holds a value to a declared range.
     pub fn fit(&mut self, claim: Claim, value: &Operand, bound: Range) -> Result<()> {
+        let range = self.tightened(value, bound)?;
+        self.advice.meets(claim, range, range.is_within(bound))
+    }
+
+    /// Where a value's own range is too wide for `bound`, facts may show that it fits.
+    pub fn tightened(&mut self, value: &Operand, bound: Range) -> Result<Range> {
         let mut range = value.range;
         if !range.is_within(bound) && value.sum.is_some() && bound != Range::NOTHING {
             let (lo, hi) = (bound.at.lo, bound.at.hi);
@@ -205,10 +223,10 @@ impl<A: Advice> Ranges<'_, A> {
                 range.room = bound.room;
             }
         }
-        self.advice.meets(claim, range, range.is_within(bound))
+        Ok(range)
     }
 
-    /// Each way back to a loop's head is within its invariant. Its measure was positive at the head, and has fallen.
+    /// Each way back to a loop's head is within its invariant.
     fn go_back(&mut self, depth: usize) -> Result<()> {
         if !self.walk.path.is_reachable {
             return Ok(());
@@ -221,13 +239,7 @@ impl<A: Advice> Ranges<'_, A> {
             let stated = *self.frame(depth)?.facts.get(index).ok_or(Flaw::OutOfRange)?;
             self.hold_to(Claim::LoopFact(depth as u32, index as u32), &stated, false)?;
         }
-        if let Some((stated, fall)) = measure {
-            let old = Linear::of(Atom::measure(depth));
-            let fallen =
-                self.instantiate(&stated, false)?.and_then(|now| old.plus(&now, -1)?.shifted(-i64::from(fall)));
-            let holds = self.prove(fallen)? && self.prove(old.shifted(-1))?;
-            self.advice.meets(Claim::Measure(depth as u32), Range::NOTHING, holds)?;
-        }
+        measure.map_or(Ok(()), |measure| self.hold_to_measure(depth, measure))?;
         while let Some((local, at_head)) = self.walk.locals.next_change(start, &mut cursor)? {
             if at_head != Range::ANYTHING {
                 let now = Operand::new(self.walk.locals.get(local)?, Some(Linear::of(Atom::value(Var::Local(local)))));

@@ -187,6 +187,10 @@ impl<A: Advice> Ranges<'_, A> {
             Binary::Shl => scaled(a, power),
             _ => None,
         };
+        let is_quotient = matches!(operator, Binary::Div | Binary::Shr) && small(b).is_some() && self.walk.uses_facts;
+        let natural = a.range.meet(0, i64::MAX);
+        let is_natural = is_quotient && a.range.at.lo < 0 && natural.is_integer() && self.prove(a.sum)?;
+        let a = &if is_natural { Operand { range: natural, ..*a } } else { *a };
         let at = match a.range.at.apply(operator, b.range.at) {
             None => self.confine(sum, -FAR, FAR)?,
             known => known,

@@ -26,6 +26,16 @@ impl Fact {
     }
 }
 
+/// A sum with no common factor, which is at least 0 exactly when `sum` is.
+fn reduced(mut sum: Linear) -> Linear {
+    let divisor = sum.terms().fold(0, |all, (_, factor)| gcd(all, factor.unsigned_abs())) as i32;
+    if divisor > 1 {
+        sum.constant = sum.constant.div_euclid(divisor.into());
+        sum.terms.iter_mut().for_each(|term| term.1 /= divisor);
+    }
+    sum
+}
+
 impl Walk<'_> {
     /// The values of an atom. A measure is a mathematical sum, and has no bounds.
     pub fn values(&self, atom: Atom, declared: &Declared) -> Option<Interval> {
@@ -52,7 +62,7 @@ impl<A: Advice> Ranges<'_, A> {
     /// Rule `witness`: a goal is at least 0 if intervals show it, or if they show that some multiple of it, less
     /// multiples of facts, is above minus that multiple. Only an equality may count a negative number of times.
     pub fn prove(&mut self, goal: Option<Linear>) -> Result<bool> {
-        let Some(goal) = goal else { return Ok(false) };
+        let Some(goal) = goal.map(reduced) else { return Ok(false) };
         let is_evident = self.walk.is_evident(&goal, &self.declared);
         if is_evident || self.walk.path.facts.is_empty() {
             return Ok(is_evident);
@@ -96,11 +106,7 @@ impl<A: Advice> Ranges<'_, A> {
         if let Some(stride @ 2..) = self.stride(&sum) {
             sum.constant = sum.constant.checked_sub(sum.constant.rem_euclid(stride.into())).unwrap_or(sum.constant);
         }
-        let divisor = sum.terms().fold(0, |all, (_, factor)| gcd(all, factor.unsigned_abs())) as i32;
-        if divisor > 1 {
-            sum.constant = sum.constant.div_euclid(divisor.into());
-            sum.terms.iter_mut().for_each(|term| term.1 /= divisor);
-        }
+        sum = reduced(sum);
         if let Some(greatest) = self.walk.least(&sum, -1, &self.declared).map(|least| -least) {
             self.walk.path.is_reachable = greatest >= 0;
             for (atom, factor) in sum.terms() {
@@ -132,26 +138,49 @@ impl<A: Advice> Ranges<'_, A> {
     }
 
     /// Rule `define`: `atom` takes the value of `sum`. Facts about its old value are put in other words if that
-    /// is the new one less something, or if an equality gives it; otherwise they go.
+    /// follows from the new one, or if an equality gives it; otherwise they go.
     pub fn define(&mut self, atom: Atom, sum: Option<Linear>, is_stated: bool) -> Result<()> {
+        let old_values = self.walk.values(atom, &self.declared);
         let facts = &mut self.walk.path.facts;
         self.budget.spend(facts.len() / 2)?;
         let change = sum.and_then(|sum| sum.plus(&Linear::of(atom), -1));
         let old_factor = sum.map_or(0, |sum| sum.factor(atom));
         let giving = facts.iter().rposition(|fact| fact.is_equality && fact.sum.factor(atom).abs() == 1);
         let correction = match giving {
-            _ if old_factor == 1 => change,
+            _ if old_factor > 0 => change,
             Some(index) => Some(facts.remove(index).sum).and_then(|sum| sum.times(sum.factor(atom))),
             None => None,
         };
-        facts.retain_mut(|fact| match fact.sum.factor(atom) {
-            0 => true,
-            factor => correction.and_then(|by| fact.sum.plus(&by, -factor)).map(|sum| fact.sum = sum).is_some(),
+        let restated = |sum: Linear| match sum.factor(atom) {
+            0 => Some(sum),
+            factor => sum.times(old_factor.max(1))?.plus(&correction?, -factor),
+        };
+        facts.retain_mut(|fact| restated(fact.sum).map(|sum| fact.sum = sum).is_some());
+        // That a measure was positive is often known only through the interval of the old value.
+        let measured = correction.and_then(|by| by.terms().find(|term| term.0.is_measure()));
+        let bound = measured.zip(old_values).and_then(|((_, factor), old)| match factor < 0 {
+            true => Linear::of(atom).plus(&Linear::int(old.lo), -1),
+            false => Linear::int(old.hi).plus(&Linear::of(atom), -1),
         });
-        match change.filter(|change| old_factor == 0 && (is_stated || change.terms().nth(1).is_some())) {
-            Some(sum) => self.remember(Fact { sum, is_equality: true }, is_stated),
-            None => Ok(()),
-        }
+        self.assume_later(bound.and_then(restated))?;
+        let Some(change) = change.filter(|change| old_factor == 0 && (is_stated || change.terms().nth(1).is_some()))
+        else {
+            return Ok(());
+        };
+        // The two ways of a minimum agree only in what their guard says of the copy.
+        let copied = sum.filter(|sum| !is_stated && sum.terms[0].1 == 1 && sum.terms().nth(1).is_none());
+        let latest = self.walk.path.facts.last().filter(|fact| !fact.is_equality).zip(copied);
+        let restated = latest.and_then(|(fact, copied)| match fact.sum.factor(copied.terms[0].0) {
+            0 => None,
+            factor => fact.sum.plus(&change, -factor),
+        });
+        self.assume_later(restated)?;
+        self.remember(Fact { sum: change, is_equality: true }, is_stated)
+    }
+
+    /// Keeps a fact without bounding its variables, one of which is about to get its range.
+    fn assume_later(&mut self, sum: Option<Linear>) -> Result<()> {
+        sum.map_or(Ok(()), |sum| self.remember(Fact { sum, is_equality: false }, false))
     }
 
     /// A sum of the certificate, with the present values of the variables that it names.

@@ -38,6 +38,7 @@ fn are_comparable(a: Range, b: Range) -> bool {
 }
 
 impl<A: Advice> Ranges<'_, A> {
+    /// Rule `compare`: a comparison has one outcome if intervals, strides or a witness show that.
     pub fn compare(&mut self, operator: Binary, a: &Operand, b: &Operand) -> Result<Operand> {
         let (operator, a, b, is_negated) = match operator {
             Binary::Ne => (Binary::Eq, a, b, true),
@@ -52,9 +53,20 @@ impl<A: Advice> Ranges<'_, A> {
         let mut may_be = match operator {
             Binary::Eq if b.range.is_zero() => [!a.range.is_zero(), a.range.has(ZERO)],
             _ if !are_comparable(a.range, b.range) || (operator == Binary::ULt && x.lo.min(y.lo) < 0) => [true; 2],
-            Binary::Eq => [x.constant().is_none() || x != y, x.lo <= y.hi && y.lo <= x.hi],
+            Binary::Eq => [x.constant().is_none() || x != y, x.meet(y.lo, y.hi).and(y.meet(x.lo, x.hi)).is_some()],
             _ => [x.hi >= y.lo, x.lo < y.hi],
         };
+        let difference = a.sum.zip(b.sum).and_then(|(a, b)| a.plus(&b, -1));
+        if let Some(difference) = difference.filter(|sum| may_be == [true; 2] && self.is_related(sum))
+            && are_comparable(a.range, b.range)
+            && (operator != Binary::ULt || x.lo.min(y.lo) >= 0)
+        {
+            let is_less = self.prove(Linear::int(-1).plus(&difference, -1))?;
+            may_be = match operator {
+                Binary::Eq => [true, !is_less && !self.prove(difference.shifted(-1))?],
+                _ => [!is_less, is_less || !self.prove(Some(difference))?],
+            };
+        }
         let mut implies = [0; 2];
         if self.tests.len() < TESTS {
             implies = [1, 2].map(|bit| bit << (2 * self.tests.len()));
@@ -65,6 +77,12 @@ impl<A: Advice> Ranges<'_, A> {
             implies.reverse();
         }
         Ok(truth(may_be, implies))
+    }
+
+    /// Whether facts speak of each of its two or more atoms. Other comparisons are not worth the bits of a witness.
+    fn is_related(&self, sum: &Linear) -> bool {
+        let is_known = |(atom, _)| self.walk.path.facts.iter().any(|fact| fact.sum.factor(atom) != 0);
+        sum.terms().nth(1).is_some() && sum.terms().all(is_known)
     }
 
     /// What an operand settles by being false, and by being true.

@@ -120,7 +120,8 @@ impl Interval {
             }
             BitAnd | BitOr | BitXor => {
                 let mask = a.join(b).mask();
-                Self::new(if both_natural { 0 } else { !mask }, mask)
+                let least = if operator == BitOr { a.lo.max(b.lo) } else { 0 };
+                Self::new(if both_natural { least } else { !mask }, mask)
             }
             Shl => a.times(Self::new(1 << count?.lo, 1 << count?.hi))?,
             Shr | UShr if operator == Shr || a.lo >= 0 => {

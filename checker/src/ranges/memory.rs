@@ -224,7 +224,7 @@ impl<A: Advice> Ranges<'_, A> {
                 let flags = (self.operand(0)?.range.flags & ZERO) | if is_writable { 0 } else { READ_ONLY };
                 (self.operand(0)?, flags | UNTERMINATED, 0, Range::ANY_INTEGER)
             }
-            _ => (self.operand(0)?, UNTERMINATED, COUNTED, Range::int(0)),
+            _ => (self.operand(0)?, UNTERMINATED, COUNTED, Range::NOTHING),
         };
         for cell in step.addresses.locate(start, None)?.cells {
             self.budget.spend(1)?;
@@ -244,7 +244,11 @@ impl<A: Advice> Ranges<'_, A> {
         if let Some(sum) = difference.filter(|sum: &Linear| sum.terms().next().is_some()) {
             self.remember(Fact { sum, is_equality: true }, false)?;
         }
-        self.assign(to, &Operand::of(range)).map(|()| lifetime)
+        self.assign(to, &Operand::of(range))?;
+        if matches!(step.op, Op::Alloc { .. }) {
+            self.defer_zeros(step, start, self.walk.range(to, &self.declared)?)?;
+        }
+        Ok(lifetime)
     }
 
     /// Rule `release`: the sites' lifetimes allow it, and every local that may name the block may have ended.

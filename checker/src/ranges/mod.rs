@@ -12,10 +12,12 @@ mod control;
 pub mod cost;
 pub mod expression;
 pub mod facts;
+mod fresh;
 mod guards;
 pub mod interval;
 pub mod linear;
 mod locations;
+pub mod measure;
 mod memory;
 pub mod procedures;
 pub mod range;
@@ -123,6 +125,7 @@ impl<'a, A: Advice> Ranges<'a, A> {
             self.end_prologue()?;
         }
         if !self.walk.path.is_reachable {
+            self.walk.fresh.clear();
             return if step.op == Op::Loop { self.open(true) } else { Ok(()) }.map(|()| Verdict::UNREACHED);
         }
         let is_claimed = step.op.has_check() && self.advice.claims()?;
@@ -143,6 +146,9 @@ impl<'a, A: Advice> Ranges<'a, A> {
             if !(is_accessed && operand.may_overflow) {
                 *self.operands.get_mut(index).ok_or(Flaw::OperandCount)? = self.settle(operand)?;
             }
+        }
+        if !self.walk.fresh.is_empty() {
+            self.initialise(step)?;
         }
         let guard = match self.operands.first().map(|guard| guards::truths(guard.range)) {
             Some([true, false]) => Some(false),

@@ -3,9 +3,9 @@
 use super::Ranges;
 use super::advice::{Advice, Claim, Reader};
 use super::cost::{Bound, Cost, Summary};
-use super::expression::Operand;
+use super::expression::{Operand, is_one_origin};
 use super::linear::Linear;
-use super::range::{FRAME, HEAP, PASSED, Range};
+use super::range::{AS_ON_ENTRY, FRAME, HEAP, PASSED, Range};
 use crate::refusal::Result;
 use alloc::vec::Vec;
 use pcc_format::budget::Budget;
@@ -52,8 +52,10 @@ impl Declared {
         budget.reserve(&mut declared.signatures, program.arities.len())?;
         for &arity in program.arities {
             let (ranges, first_fact) = (declared.ranges.len() as u32, declared.facts.len() as u32);
-            for _ in 0..=arity {
-                budget.push(&mut declared.ranges, reader.range()?.passed(program.globals))?;
+            for index in 0..=arity {
+                let range = reader.range()?;
+                let is_paired = range.origin == AS_ON_ENTRY && index < arity;
+                budget.push(&mut declared.ranges, if is_paired { range } else { range.passed(program.globals) })?;
             }
             while let Some(fact) = reader.sum()? {
                 budget.push(&mut declared.facts, fact)?;
@@ -113,11 +115,15 @@ impl<A: Advice> Ranges<'_, A> {
                 .into_iter()
                 .try_for_each(|(_, input)| self.assign(input, &Operand::of(Range::ANY_INTEGER)));
         };
+        let mut previous = 0;
         for index in 0..arity {
             let mut range = self.declared.range(signature.ranges + index)?;
-            if range.is_address() && range.origin == 0 {
-                range.origin = self.new_origin(PASSED)?;
-            }
+            range.origin = match range.origin {
+                AS_ON_ENTRY => previous,
+                0 if range.is_address() => self.new_origin(PASSED)?,
+                origin => origin,
+            };
+            previous = range.origin;
             self.refine(Var::Local(index), range)?;
         }
         for index in signature.facts {
@@ -160,13 +166,24 @@ impl<A: Advice> Ranges<'_, A> {
         self.close()
     }
 
+    /// Rule `pair`: a parameter has the origin of the one before it, as an end has its start's, if every argument does.
+    pub fn as_argument(&self, index: usize, range: Range) -> Range {
+        match self.operand(index.wrapping_sub(1)).is_ok_and(|before| is_one_origin(before.range, range)) {
+            true => Range { origin: AS_ON_ENTRY, ..range },
+            false => range,
+        }
+    }
+
     /// Rule `call`: the arguments are within the signature and meet its facts, and no cell is owed. Afterwards
     /// nothing is known of what the callee may write or end. It gives the result.
     pub fn call(&mut self, procedure: usize, is_kept: bool) -> Result<Range> {
         let (signature, arity) = self.signature(procedure).ok_or(Flaw::OutOfRange)?;
         for index in 0..arity {
             let (argument, at) = (self.operand(index as usize)?, signature.ranges + index);
-            self.fit(Claim::Signature(at), &argument, self.declared.range(at)?)?;
+            let bound = self.declared.range(at)?;
+            let range = self.tightened(&argument, bound)?;
+            let range = self.as_argument(index as usize, range);
+            self.advice.meets(Claim::Signature(at), range, range.is_within(bound))?;
         }
         for index in signature.facts {
             self.budget.spend(4)?;

@@ -37,7 +37,7 @@ pub const PASSED: u32 = 1 << 27;
 pub const BORN: u32 = 1 << 28;
 /// Its block counts against the limit on cells.
 pub const COUNTED: u32 = 1 << 29;
-/// In a loop's invariant: the origin that the variable has on entry.
+/// In a loop's invariant: the origin that the variable has on entry. In a signature: that of the parameter before.
 pub const AS_ON_ENTRY: u32 = u32::MAX;
 
 /// The least number that an exposed block can have.

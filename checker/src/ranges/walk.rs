@@ -4,6 +4,7 @@ use super::advice::Advice;
 use super::control::{Frame, Path};
 use super::cost::Summary;
 use super::expression::Operand;
+use super::fresh::Fresh;
 use super::guards::truths;
 use super::interval::Interval;
 use super::range::Range;
@@ -31,13 +32,15 @@ pub struct Walk<'a> {
     pub origins: u32,
     /// At the start of the main program: which globals it has neither read nor assigned.
     pub unset: Vec<bool>,
+    pub fresh: Vec<Fresh>,
     pub summary: Summary,
 }
 
 impl<'a> Walk<'a> {
     pub fn new(budget: &'a Budget) -> Self {
-        let (procedure, uses_facts, spare, path, frames, depth, origins, unset, summary) = Default::default();
-        Self { procedure, uses_facts, locals: Trail::new(budget), spare, path, frames, depth, origins, unset, summary }
+        let (procedure, uses_facts, spare, path, frames, depth, origins, unset, fresh, summary) = Default::default();
+        let locals = Trail::new(budget);
+        Self { procedure, uses_facts, locals, spare, path, frames, depth, origins, unset, fresh, summary }
     }
 }
 

@@ -30,6 +30,12 @@ impl Generator {
     }
 
     pub fn program(&mut self) -> String {
+        let (below, access) = (self.usually(&["<", "<=", "!="]), self.access("r", 1));
+        writeln!(
+            self.text,
+            "proc walk(r, end) {{ var size, m, n, x, y; while r {below} end do {{ {access} r := r + 1 }} }}"
+        )
+        .unwrap();
         for procedure in 0..PROCEDURES {
             writeln!(self.text, "proc f{procedure}(p, size, m, n) {{ var x, y; q := p;").unwrap();
             self.statements();
@@ -125,7 +131,7 @@ impl Generator {
         let (array, length, width) = self.array();
         let (counter, var) = (format!("i{}", self.depth), self.any(&INTEGERS));
         let below = self.usually(&["<", "<=", "!="]);
-        match self.rng.u8(..17) {
+        match self.rng.u8(..22) {
             0 => format!("{var} := {};", self.integer()),
             1 => {
                 let access = self.access(&format!("@index({array}, {var}, {width})"), width);
@@ -229,6 +235,45 @@ impl Generator {
                 )
             }
             15 => format!("t := @number({array}); r := @address(t + {}); {}", self.number(0), self.access("r", 1)),
+            16 => {
+                let (access, top) =
+                    (self.access(&format!("@index({array}, t, {width})"), width), format!("c{}", self.depth));
+                let (step, divisor) = (self.number(1), self.number(2));
+                format!(
+                    "{counter} := 0; {top} := {length}; while {counter} {below} {top} do {{ \
+                         t := {counter} + ({top} - {counter}) / {divisor}; {access} \
+                         if t < {var} then {counter} := t + {step} else {top} := t }}"
+                )
+            }
+            17 => {
+                let (from, step) = (self.integer(), self.usually(&[">> 1", "/ 3", "/ 1", "* 2"]));
+                format!(
+                    "{counter} := @u8({from}); while {counter} do {{ {} {counter} := {counter} {step} }}",
+                    self.body()
+                )
+            }
+            18 => {
+                let (own, size, second) =
+                    (format!("own{}", self.depth), self.number(8), self.usually(&["4", "0", "5"]));
+                let (first, between) = (self.number(1), self.usually(&["skip", "t := @i32[ring + 8]"]));
+                let access = self.access(&format!("@index({array}, t - 1, {width})"), width);
+                format!(
+                    "{own} := alloc({size}) @layout 1; @i32[{own}] := {first}; {between}; @i32[{own} + {second}] := 2; \
+                         t := @i32[@index({own}, {var} & 1, 4)]; {access}"
+                )
+            }
+            19 => {
+                let (other, again) = (self.any(&INTEGERS), self.usually(&["<=", "<", "=", ">="]));
+                let (access, chosen) = (self.access(&format!("{array} + 99"), 1), self.usually(&[other, var]));
+                format!(
+                    "if {var} {below} {other} then {{ if {other} {again} {var} then {{ {access} }} t := {var} }} else t := {chosen}; \
+                         if t > {var} then {{ {access} }}"
+                )
+            }
+            20 => {
+                let (end, more) = (self.usually(&[array, "table", "p"]), self.number(0));
+                format!("walk({array}, @index({end}, {length} + {more}, {width}));")
+            }
             _ => format!(
                 "if {var} {} 0 then @check_divisor({var}); putc({});",
                 self.usually(&["!=", ">", ">="]),

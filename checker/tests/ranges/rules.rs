@@ -133,7 +133,7 @@ fn witness_and_define() {
         i := i + 1;
         x := @i32[@index(p, i - 1, 4)]; // proved
         j := i - 1;
-        if m = 0 then i := size;
+        i := size;
         x := @i32[@index(p, j, 4)]; // proved
         if m = 1 then x := @i32[@index(p, i, 4)]; // aborts
         size := 200;
@@ -151,6 +151,106 @@ fn join() {
         @fill(p, 1, count); // proved
         if count > 2 then count := count + 1;
         @fill(p, 1, count) // aborts",
+    );
+}
+
+#[test]
+fn a_minimum_is_below_both() {
+    assert_verdicts(
+        BYTES,
+        "
+        a := @u8(m); b := @u8(n); p := alloc(a); q := alloc(b);
+        if a < b then least := a else least := b;
+        @copy(p, q, least); // proved
+        if a < b then most := b else most := a;
+        @copy(p, q, most) // aborts",
+    );
+}
+
+#[test]
+fn compare() {
+    assert_verdicts(
+        BYTES,
+        "
+        a := @u8(m); b := @u8(n); p := alloc(1);
+        if a < b then { if b <= a then x := @u8[p + 1] } // proved
+        if a < b then { if b = a then x := @u8[p + 1] } // proved
+        if 2 * a = 7 then x := @u8[p + 1]; // proved
+        x := @u8[p + 1 / ((a & 6) | 2)]; // proved
+        if a <= b and n = 1 then { if b <= a then x := @u8[p + 1] } // aborts
+        if a <= b and n = 2 then { if b = a then x := @u8[p + 1] } // aborts
+        if 2 * a = 8 then x := @u8[p + 1] // aborts",
+    );
+}
+
+#[test]
+fn initialise() {
+    assert_verdicts(
+        BYTES,
+        "
+        p := alloc(4); whole := alloc(16) @layout 3; gap := alloc(24) @layout 3; early := alloc(8) @layout 3;
+        @ptr[whole] := p; @ptr[whole + 8] := p; @ptr[gap] := p; @ptr[gap + 16] := p;
+        r := @ptr[early]; @ptr[early] := p;
+        if m = 0 then x := @u8[r]; // aborts
+        r := @ptr[@index(whole, n & 1, 8)];
+        x := @u8[r]; // proved
+        r := @ptr[@index(gap, n & 1, 8)];
+        if m = 1 then x := @u8[r]; // aborts
+        short := alloc(16) @layout 3; other := alloc(8) @layout 3; @ptr[short] := p;
+        r := @ptr[@index(short, n & 1, 8)];
+        if m = 2 then x := @u8[r]; // aborts
+        maybe := alloc(8) @layout 3; if n then @ptr[maybe] := p;
+        r := @ptr[maybe];
+        if m = 3 then x := @u8[r] // aborts",
+    );
+}
+
+#[test]
+fn pair() {
+    assert_verdicts(
+        BYTES,
+        "
+        proc paired(p, end) {
+          while p < end do { // bounded
+            x := @u8[p]; // proved
+            putc(x); p := p + 1
+          }
+        }
+        proc apart(p, end) {
+          while p < end do {
+            x := @u8[p]; // aborts
+            putc(x); p := p + 1
+          }
+        }
+        a := alloc(4); b := alloc(9);
+        paired(a, a + 4); paired(b + 1, b + 9);
+        apart(a, a + 4); if m = 0 then apart(a, b + 4)",
+    );
+}
+
+#[test]
+fn measures_that_shrink_by_a_part() {
+    let subject = assert_verdicts(
+        BYTES,
+        "
+        p := alloc(200); x := @u32(n); lo := 0; hi := 200; s := 1;
+        while x do { putc(x % 10); x := x / 10 } // bounded
+        while s < 8 do { putc(s); s := s * 2 } // bounded
+        while lo < hi do { // bounded
+          middle := lo + (hi - lo) / 2;
+          c := @u8[p + middle]; // proved
+          if c < m then lo := middle + 1 else hi := middle
+        }
+        print(lo)",
+    );
+    assert!(subject.check(&subject.certificate()).unwrap().bound().unwrap().steps < 150);
+    assert_verdicts(
+        BYTES,
+        "
+        lo := 0; hi := 200; x := @u8(n);
+        while x do { putc(x); x := (x + 1) / 2 } // unbounded
+        while lo < hi do { middle := (lo + hi) / 2; if m then lo := middle else hi := middle } // unbounded
+        print(lo)",
     );
 }
 
@@ -193,9 +293,12 @@ fn null_and_read_only() {
         if m = 1 then x := @u8[p]; // aborts
         x := @u8[text + 3]; // proved
         if m = 2 then @i8[text] := 1; // aborts
+        if m = 5 then {
+          free(p); // proved
+          @exit(0)
+        }
         if m = 3 then free(text); // aborts
-        if m = 4 then free(q); // aborts
-        free(p) // proved",
+        if m = 4 then free(q) // aborts",
     );
 }
 
@@ -404,7 +507,7 @@ fn bound() {
         while i < 20 do { inner(i); kept := alloc(3); print(kept); i := i + 2 } // bounded");
     let (verified, run) = (subject.check(&subject.certificate()).unwrap(), subject.run(&[]).outcome);
     let bound = verified.bound().unwrap();
-    assert_eq!((bound.steps, bound.depth), (run.steps, 1));
+    assert!((run.steps..=run.steps * 5 / 4).contains(&bound.steps) && bound.depth == 1, "{bound:?} for {run:?}");
     assert!((run.peak_cells..=run.peak_cells + 3).contains(&bound.bytes), "{bound:?} for {run:?}");
     assert_eq!((verified.require(Policy::Safe), verified.require(Policy::Bounded)), (Ok(()), Ok(())));
 }

@@ -9,6 +9,7 @@ use pcc_checker::ranges::advice::{Advice, Claim};
 use pcc_checker::ranges::checks::Gap;
 use pcc_checker::ranges::facts::Fact;
 use pcc_checker::ranges::linear::Linear;
+use pcc_checker::ranges::measure::{Fall, Measure};
 use pcc_checker::ranges::procedures::Declared;
 use pcc_checker::ranges::range::Range;
 use pcc_format::error::Result;
@@ -110,10 +111,13 @@ impl Advice for Adviser {
         Ok(fact)
     }
 
-    fn measure(&mut self) -> Result<Option<(Linear, u32)>> {
+    fn measure(&mut self) -> Result<Option<Measure>> {
         let measure = self.innermost().measure;
-        self.log.push(Entry::Sum(measure.map(|(sum, _)| sum.into())));
-        self.log.extend(measure.map(|(_, fall)| Entry::Number(fall - 1)));
+        self.log.push(Entry::Sum(measure.map(|measure| measure.sum.into())));
+        self.log.extend(measure.map(|measure| match measure.fall {
+            Fall::By(amount) => Entry::Number(2 * (amount - 1)),
+            Fall::ToPart(part) => Entry::Number(2 * (part.unsigned_abs() - 2) + 1),
+        }));
         Ok(measure)
     }
 

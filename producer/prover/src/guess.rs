@@ -4,8 +4,9 @@ use crate::filter::Filter;
 use crate::outline::{Loop, Outline};
 use pcc_checker::ranges::Walk;
 use pcc_checker::ranges::linear::{Atom, Linear};
+use pcc_checker::ranges::measure::{Fall, Measure};
 use pcc_checker::ranges::procedures::Declared;
-use pcc_checker::ranges::range::{Range, ZERO};
+use pcc_checker::ranges::range::{AS_ON_ENTRY, Range, ZERO};
 use pcc_format::instruction::Var;
 use std::collections::BTreeMap;
 
@@ -111,6 +112,12 @@ impl Entry<'_> {
                 let Ok(gain @ (..=-1 | 1..)) = i32::try_from(self.drift(zero)) else { continue };
                 guesses.extend(sum.times(gain.saturating_abs()).and_then(|sum| sum.plus(zero, loss * gain.signum())));
             }
+            // In a merge, either of two counters does.
+            let is_apart = |zero: &&Linear| zero.terms().all(|(atom, _)| sum.factor(atom) == 0);
+            let gaining = zeros.iter().filter(is_apart).filter(|zero| Some(self.drift(zero)) == loss.map(i64::from));
+            if let [first, second] = gaining.collect::<Vec<_>>()[..] {
+                guesses.extend(sum.plus(first, 1).and_then(|sum| sum.plus(second, 1)));
+            }
         }
         for (base, end) in body.accesses.iter().filter(|(base, end)| self.has_open_length(*base) && body.changes(end)) {
             guesses.extend(length(*base).plus(end, -1));
@@ -129,7 +136,7 @@ impl Entry<'_> {
         for known in self.walk.path.known.iter().filter(|known| known.place.origin == 0 && known.range.is_integer()) {
             let (var, wide) =
                 (Var::Global(known.place.cells[0]), self.declared.cells[known.place.cells[0] as usize].at);
-            if self.is_usable(var) && !body.changes.contains_key(&var) {
+            if self.is_usable(var) {
                 kept.extend(
                     value(var).plus(&Linear::int(known.range.at.lo), -1).filter(|_| known.range.at.lo > wide.lo),
                 );
@@ -142,8 +149,8 @@ impl Entry<'_> {
         kept
     }
 
-    /// The measures that the loop may have, each with its fall, those of fewest rounds first.
-    pub fn measures(&self, at_head: impl Fn(Var) -> Range) -> Vec<(Linear, u32)> {
+    /// The measures that the loop may have, those of fewest rounds first.
+    pub fn measures(&self, at_head: impl Fn(Var) -> Range) -> Vec<Measure> {
         let body = self.body;
         let is_compared = |var: Var| body.comparisons.iter().any(|sum| sum.factor(Atom::value(var)) != 0);
         let mut sums = Vec::new();
@@ -174,18 +181,26 @@ impl Entry<'_> {
                 |(atom, factor): (Atom, i32)| body.changes.get(&atom.variable()?)?.steps?.0.checked_mul(factor.into());
             let fall =
                 sum.terms().filter_map(step).map(i64::unsigned_abs).min().and_then(|fall| u32::try_from(fall).ok());
-            measures.extend(fall.filter(|&fall| fall > 1).into_iter().chain([1]).map(|fall| (sum, fall)));
+            let amounts = fall.filter(|fall| (2..1 << 30).contains(fall)).into_iter().chain([1]).map(Fall::By);
+            let shrinks = sum.terms().any(|term| term.1 > 0) && sum.terms().all(|term| step(term).is_none());
+            let part = body.divisor.filter(|_| shrinks).map(Fall::ToPart);
+            measures.extend(amounts.chain(part).map(|fall| Measure { sum, fall }));
         }
-        let rounds = |(sum, fall): &(Linear, u32)| {
-            self.walk.least(sum, -1, self.declared).map(|least| -least / i128::from(*fall))
+        let rounds = |it: &Measure| self.walk.least(&it.sum, -1, self.declared).map(|least| it.fall.rounds(-least));
+        // A sum that no step is known to lower is a long shot. What shrinks by a part is mostly what the guard compares.
+        let guard = body.comparisons.first().map(|sum| sum.terms);
+        let is_guard = |sum: &Linear| guard == Some(sum.terms) || guard == sum.times(-1).map(|sum| sum.terms);
+        let is_long_shot = |it: &Measure| match it.fall {
+            Fall::By(_) => self.drift(&it.sum) == 0,
+            Fall::ToPart(_) => !is_guard(&it.sum),
         };
-        // A sum that no step is known to lower is a long shot.
-        measures.sort_by_key(|measure| (self.drift(&measure.0) == 0, rounds(measure)));
+        measures.sort_by_key(|it| (is_long_shot(it), rounds(it)));
+        measures.dedup();
         measures
     }
 }
 
-/// That an integer parameter counts the elements that an address parameter reaches, the nearest pairs first.
+/// That an end lies from its start to the end of its reach, and that an integer parameter counts the elements that an address parameter reaches, the nearest pairs first.
 pub fn preconditions(parameters: &[Range], strides: &[i32]) -> Vec<Linear> {
     let indices = |is_kind: fn(Range) -> bool| {
         (0..).zip(parameters).filter(move |(_, range)| is_kind(**range)).map(|(index, _)| index)
@@ -200,5 +215,10 @@ pub fn preconditions(parameters: &[Range], strides: &[i32]) -> Vec<Linear> {
     let fact = |(address, count): (u32, u32), stride: i32| {
         length(Var::Local(address)).plus(&value(Var::Local(address)), -1)?.plus(&value(Var::Local(count)), -stride)
     };
-    pairs.into_iter().flat_map(|pair| strides.iter().filter_map(move |&stride| fact(pair, stride))).collect()
+    let ends = indices(|range| range.origin == AS_ON_ENTRY).flat_map(|index| {
+        let (start, end) = (Var::Local(index - 1), Var::Local(index));
+        [length(end).plus(&value(end), -1), value(end).plus(&value(start), -1)]
+    });
+    let counts = pairs.into_iter().flat_map(|pair| strides.iter().filter_map(move |&stride| fact(pair, stride)));
+    ends.flatten().chain(counts).collect()
 }

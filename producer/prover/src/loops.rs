@@ -6,6 +6,7 @@ use crate::outline::Loop;
 use crate::widen::widen;
 use pcc_checker::ranges::Walk;
 use pcc_checker::ranges::linear::Linear;
+use pcc_checker::ranges::measure::Measure;
 use pcc_checker::ranges::procedures::Declared;
 use pcc_checker::ranges::range::{AS_ON_ENTRY, Range};
 use pcc_format::instruction::Var;
@@ -14,7 +15,7 @@ use std::collections::BTreeMap;
 /// The rest of the checker's list is left to the facts of the body.
 const STATED_FACTS: usize = 12;
 const NARROWINGS: u32 = 2;
-const MEASURES: usize = 6;
+const MEASURES: usize = 8;
 /// After this many runs of one visit, whatever still changes is given up.
 const PATIENCE: u32 = 40;
 
@@ -50,14 +51,14 @@ pub struct Invariant {
     /// What the certificate says.
     pub entries: Vec<(u32, Range)>,
     pub facts: Vec<Linear>,
-    pub measure: Option<(Linear, u32)>,
+    pub measure: Option<Measure>,
     locals: BTreeMap<u32, Local>,
     guesses: Vec<Linear>,
     /// The facts that the body has broken, and those that did not hold on this entry.
     broken: Vec<Linear>,
     failed: Vec<Linear>,
     pub is_measure_broken: bool,
-    broken_measures: Vec<(Linear, u32)>,
+    broken_measures: Vec<Measure>,
     /// What the first round added to each local at most, inner loops included.
     pub strides: BTreeMap<u32, i64>,
     has_run: bool,
@@ -157,7 +158,9 @@ impl Invariant {
     /// outermost loop's next run, unless this loop had to be run again anyway. That keeps deep nests cheap.
     pub fn revise(&mut self, entry: &Entry<'_>, is_outermost: bool, wants_measure: bool) -> Revision {
         self.runs += 1;
-        let has_new_strides = !std::mem::replace(&mut self.has_run, true) && self.find_strides(entry);
+        let is_first_round = !self.has_run && self.locals.values().any(|local| local.returned != Range::NOTHING);
+        self.has_run |= is_first_round;
+        let has_new_strides = is_first_round && self.find_strides(entry);
         let revision = if self.weaken(entry) || has_new_strides {
             self.is_weakened = true;
             Revision::Due
@@ -191,12 +194,23 @@ impl Invariant {
     }
 
     fn weaken(&mut self, entry: &Entry<'_>) -> bool {
+        // In a first round the counters are constants, and their steps carry no fact along.
+        if self.locals.values().any(|local| !local.fits && local.tries == 0) && self.runs == 1 {
+            self.failed.clear();
+        }
         let mut is_weakened = !self.failed.is_empty();
         self.guesses.retain(|guess| !self.failed.contains(guess) && self.runs < PATIENCE);
         self.broken.append(&mut self.failed);
         for (&index, local) in self.locals.iter_mut().filter(|(_, local)| !local.fits) {
             let on_entry = entry.walk.locals.get(index).unwrap_or(Range::ANYTHING);
-            let wider = widen(at_head(on_entry, local.added), local.returned, local.tries, &local.stops);
+            let head = at_head(on_entry, local.added);
+            // What no step moves, such as a state that is looked up, may well have shown all its values.
+            let is_settling =
+                local.tries == 0 && entry.body.changes.get(&Var::Local(index)).is_none_or(|it| it.steps.is_none());
+            let wider = match is_settling {
+                true => head.join(local.returned),
+                false => widen(head, local.returned, local.tries, &local.stops),
+            };
             local.added = if self.runs < PATIENCE { as_added(on_entry, wider) } else { Range::ANYTHING };
             local.tries += 1;
             is_weakened = true;

@@ -24,6 +24,8 @@ pub struct Loop {
     pub comparisons: Vec<Linear>,
     /// For each access through a variable: that variable, and the offset just after the access.
     pub accesses: Vec<(Var, Linear)>,
+    /// The least constant that it divides by, as far as a measure can say.
+    pub divisor: Option<i32>,
 }
 
 #[derive(Debug, Default)]
@@ -50,7 +52,7 @@ impl Outline {
         for (index, event) in procedure.events.iter().enumerate() {
             let terms = &recording.terms[event.terms.clone()];
             let mut found = Loop::default();
-            let operands = outline.evaluate(terms, &temporaries, &mut found.comparisons);
+            let operands = outline.evaluate(terms, &temporaries, &mut found);
             outline.observe(event, &operands, &mut found);
             let read = terms.iter().filter_map(|term| if let Term::Var(var) = term { Some(*var) } else { None });
             match event.op {
@@ -118,12 +120,7 @@ impl Outline {
         }
     }
 
-    fn evaluate(
-        &mut self,
-        terms: &[Term],
-        temporaries: &HashMap<Var, Guess>,
-        comparisons: &mut Vec<Linear>,
-    ) -> Vec<Guess> {
+    fn evaluate(&mut self, terms: &[Term], temporaries: &HashMap<Var, Guess>, found: &mut Loop) -> Vec<Guess> {
         let mut stack: Vec<Guess> = Vec::new();
         for &term in terms {
             let b = if term.arity() == 2 { stack.pop().unwrap_or_default() } else { (None, None) };
@@ -144,9 +141,11 @@ impl Outline {
                     (sum(stride as i32), a.1)
                 }
                 Term::Binary(operator) if operator.is_comparison() || matches!(operator, Binary::ULt | Binary::ULe) => {
-                    comparisons.extend(sum(-1));
+                    found.comparisons.extend(sum(-1));
                     (None, None)
                 }
+                Term::Binary(Binary::Div | Binary::UDiv) => found.divides(factor),
+                Term::Binary(Binary::Shr | Binary::UShr) => found.divides(factor.map(|count| 1 << count.clamp(0, 8))),
                 _ => (None, None),
             });
         }
@@ -155,7 +154,13 @@ impl Outline {
 }
 
 impl Loop {
+    fn divides(&mut self, by: Option<i32>) -> Guess {
+        self.divisor = self.divisor.into_iter().chain(by.filter(|&by| by > 1).map(|by| by.min(256))).min();
+        (None, None)
+    }
+
     fn take_in(&mut self, more: Self) {
+        self.divides(more.divisor);
         for (var, change) in more.changes {
             let known = self.changes.entry(var).or_insert(change);
             known.steps = match (known.steps, change.steps) {

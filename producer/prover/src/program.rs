@@ -15,7 +15,7 @@ use pcc_checker::ranges::advice::Claim;
 use pcc_checker::ranges::expression::Operand;
 use pcc_checker::ranges::linear::Linear;
 use pcc_checker::ranges::procedures::{Declared, Signature};
-use pcc_checker::ranges::range::{HEAP, Range};
+use pcc_checker::ranges::range::{AS_ON_ENTRY, HEAP, Range};
 use pcc_checker::ranges::recording::{Event, Recording};
 use pcc_format::budget::Budget;
 use pcc_format::error::Result;
@@ -368,8 +368,12 @@ impl<'a> Solver<'a> {
         }
     }
 
+    fn declarable(&self, value: Range) -> Range {
+        if value.origin == AS_ON_ENTRY { value } else { value.passed(self.recording.program.globals) }
+    }
+
     fn grow(&mut self, claim: Claim, value: Range, stops: &[i64]) {
-        let (old, value) = (*self.claimed(claim), value.passed(self.recording.program.globals));
+        let (old, value) = (*self.claimed(claim), self.declarable(value));
         if !value.is_within(old) {
             let growths = *self.growths.entry(claim).and_modify(|count| *count += 1).or_insert(0);
             let new = growths.checked_sub(JOINS + 1).map_or(old.join(value), |tries| widen(old, value, tries, stops));
@@ -384,7 +388,7 @@ impl<'a> Solver<'a> {
             all.entry(claim).and_modify(|all| *all = all.join(value)).or_insert(value);
         }
         for (claim, value) in all {
-            let value = value.passed(self.recording.program.globals);
+            let value = self.declarable(value);
             if value != *self.claimed(claim) && value.is_within(*self.claimed(claim)) {
                 self.declare(claim, value);
             }

@@ -183,15 +183,19 @@ impl<'s, 'a> Run<'s, 'a> {
                 && let [.., a, b] = self.ranges.operands[..]
                 && self.ranges.walk.path.is_reachable
             {
-                self.note_stops(&a, &b);
-                self.note_stops(&b, &a);
+                let is_equality = matches!(term, Term::Binary(Binary::Eq | Binary::Ne));
+                self.note_stops(&a, &b, is_equality);
+                self.note_stops(&b, &a, is_equality);
             }
             self.ranges.evaluate(term)?;
         }
         let is_reached = self.ranges.walk.path.is_reachable;
         if let (Op::Call { procedure, .. }, true, false) = (event.op, is_reached, self.is_final) {
+            let as_argument =
+                |(index, it): (usize, &Operand)| Operand { range: self.ranges.as_argument(index, it.range), ..*it };
+            let arguments: Vec<Operand> = self.ranges.operands.iter().enumerate().map(as_argument).collect();
             std::mem::swap(&mut self.solver.declared, &mut self.ranges.declared);
-            self.solver.meet_callee(procedure as usize, &self.ranges.operands)?;
+            self.solver.meet_callee(procedure as usize, &arguments)?;
             std::mem::swap(&mut self.solver.declared, &mut self.ranges.declared);
         }
         let (step, unsettled) = (recording.step(event), self.is_final.then(|| self.ranges.operands.clone()));
@@ -211,7 +215,7 @@ impl<'s, 'a> Run<'s, 'a> {
     }
 
     /// A value that is compared with another may well stop at that one's bounds.
-    fn note_stops(&mut self, compared: &Operand, with: &Operand) {
+    fn note_stops(&mut self, compared: &Operand, with: &Operand, is_equality: bool) {
         let values = with.range.values();
         if let Some(stop) =
             values.constant().filter(|stop| self.findings.stops.len() < 32 && !self.findings.stops.contains(stop))
@@ -223,7 +227,13 @@ impl<'s, 'a> Run<'s, 'a> {
         let named = compared.sum.and_then(|sum| sum.terms().next()?.0.variable());
         if let Some(Var::Local(local)) = compared.variable.or(named).filter(|_| with.range != Range::ANYTHING) {
             let stops = [values.lo, values.hi].map(|stop| stop.saturating_sub(shift));
-            self.ranges.advice.loops.iter_mut().for_each(|open| open.1.sees_stops(local, stops));
+            for (_, open) in &mut self.ranges.advice.loops {
+                open.sees_stops(local, stops);
+                // A counter that is tested after its step never comes back with the value that it is tested for.
+                if is_equality {
+                    open.sees_stops(local, [stops[0].saturating_sub(1), stops[1].saturating_add(1)]);
+                }
+            }
         }
     }
 
