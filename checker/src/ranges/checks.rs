@@ -192,6 +192,9 @@ impl<A: Advice> Ranges<'_, A> {
                 let address = Operand { range: operand.range.without(ZERO), ..*operand };
                 let sum = address.sum.filter(|_| address.range.is_address());
                 self.assume(sum.and_then(|sum| sum.shifted(offset.into())), false)?;
+                let (lo, hi) = address.range.length;
+                let index = sum.filter(|sum| lo < hi && hi < BLOCK_UNITS && sum.terms().nth(1).is_none());
+                self.assume(index.and_then(|index| Linear::int(i64::from(hi) - end).plus(&index, -1)), false)?;
                 self.assume(sum.and_then(|_| address.room_after(&Linear::int(end))), false)
             }
             _ => Ok(()),

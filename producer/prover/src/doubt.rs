@@ -1,10 +1,13 @@
 //! Why a check or a loop is not proved: what is known there, and what was needed.
 
 use crate::adviser::Adviser;
+use crate::witness::search;
 use pcc_checker::ranges::Ranges;
 use pcc_checker::ranges::checks::{Gap, Obligation};
 use pcc_checker::ranges::expression::Operand;
+use pcc_checker::ranges::facts::length_of;
 use pcc_checker::ranges::interval::Interval;
+use pcc_checker::ranges::range::Range;
 use pcc_checker::ranges::recording::{Event, Recording};
 use pcc_format::error::Result;
 use pcc_format::instruction::{Term, Var};
@@ -88,6 +91,20 @@ impl Doubt {
     }
 }
 
+/// The least length that an address may reach, given what guards have shown of it.
+fn shortest(address: Range, ranges: &Ranges<'_, Adviser>) -> i64 {
+    let is_shown = |least: i64| {
+        let goal = length_of(address).and_then(|length| length.shifted(-least));
+        goal.and_then(|goal| search(&goal, &ranges.walk, &ranges.declared, &mut Vec::new())).is_some()
+    };
+    let (mut shown, mut step) = (i64::from(address.length.0), 1);
+    while step > 0 {
+        let is_longer = shown + step <= address.length.1.into() && is_shown(shown + step);
+        (shown, step) = if is_longer { (shown + step, step * 2) } else { (shown, step / 2) };
+    }
+    shown
+}
+
 /// `operand` is as it was before its move was settled.
 pub(crate) fn cause(
     gap: Gap,
@@ -112,7 +129,7 @@ pub(crate) fn cause(
         Gap::BeforeStart | Gap::PastEnd | Gap::NotAnAddress => Cause::OutOfBounds {
             offset: (range.at.lo.saturating_add(offset), range.at.hi.saturating_add(offset)),
             width: span(width),
-            length: (range.length.0.into(), range.length.1.into()),
+            length: (shortest(range, ranges), range.length.1.into()),
         },
     })
 }
