@@ -25,7 +25,7 @@ static CONSUMERS: LazyLock<[PathBuf; 2]> = LazyLock::new(|| {
     }
     let mut cargo = Command::new(env!("CARGO"));
     cargo.args(["build", "--offline", "--message-format=json", "-p", "pcc-checker", "-p", "pcc-runtime"]);
-    cargo.args(["--no-default-features", "--features", "pcc-checker/cli,pcc-runtime/cli"]);
+    cargo.args(["--no-default-features", "--features", "cli"]);
     cargo.args((!cfg!(debug_assertions)).then_some("--release"));
     // A folder of its own, because other tests may be running the commands that a build would replace.
     cargo.arg("--target-dir").arg(Path::new(env!("CARGO_TARGET_TMPDIR")).join("consumers"));
