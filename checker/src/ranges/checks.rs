@@ -7,7 +7,7 @@ use super::interval::Interval;
 use super::linear::Linear;
 use super::range::{ADDRESS, ENDED, INTEGER, LOOSE, MOVED_NULL, READ_ONLY, Range, UNTERMINATED, WINDOWED, ZERO};
 use crate::refusal::Result;
-use pcc_format::instruction::{Access, Check, Heap, Op};
+use pcc_format::instruction::{Access, Check, Heap, Op, Var};
 use pcc_format::interface::Parameter;
 use pcc_format::limits::{BLOCK_UNITS, WINDOW_BYTES};
 
@@ -162,11 +162,9 @@ impl<A: Advice> Ranges<'_, A> {
 
     /// Rule `passed`: the run has gone on, so the operand met its obligation.
     pub fn learn(&mut self, operand: &Operand, obligation: Obligation) -> Result<()> {
-        let now = operand.variable.map(|var| self.walk.range(var, &self.declared)).transpose()?;
-        let mut variable = operand.variable.zip(now);
         match obligation {
             Obligation::Integer | Obligation::Size | Obligation::Divisor => {
-                if let Some((var, Range::ANYTHING)) = variable.filter(|_| !operand.is_moved) {
+                if let Some((var, Range::ANYTHING)) = self.variable(operand)?.filter(|_| !operand.is_moved) {
                     self.refine(var, Range::ANY_INTEGER)?;
                 }
                 match obligation {
@@ -175,8 +173,11 @@ impl<A: Advice> Ranges<'_, A> {
                     _ => Ok(()),
                 }
             }
-            Obligation::Span { offset, width, count: None, forbidden } => {
-                let end = i64::from(offset) + i64::from(width);
+            Obligation::Span { offset, width, count, forbidden } => {
+                let width @ 1.. = self.units(width, count)?.range.at.lo.min(BLOCK_UNITS.into()) else { return Ok(()) };
+                let end = i64::from(offset) + width;
+                let operand = &self.with_base(operand)?;
+                let mut variable = self.variable(operand)?;
                 if let Some((_, range)) = variable.as_mut().filter(|_| !operand.is_moved) {
                     if *range == Range::ANYTHING {
                         let at = Interval::new(-i64::from(offset), i64::from(BLOCK_UNITS) - i64::from(offset));
@@ -198,6 +199,26 @@ impl<A: Advice> Ranges<'_, A> {
                 self.assume(sum.and_then(|_| address.room_after(&Linear::int(end))), false)
             }
             _ => Ok(()),
+        }
+    }
+
+    fn variable(&self, operand: &Operand) -> Result<Option<(Var, Range)>> {
+        operand.variable.map(|var| Ok((var, self.walk.range(var, &self.declared)?))).transpose()
+    }
+
+    /// Rule `base`: only an address can be moved to where an access passes. It gives the operand as such a move.
+    fn with_base(&mut self, operand: &Operand) -> Result<Operand> {
+        match self.indexed {
+            Some((term, var, distance))
+                if term == operand.term && self.walk.range(var, &self.declared)? == Range::ANYTHING =>
+            {
+                let at = Interval::new(i32::MIN.into(), i32::MAX.into());
+                let flags = Range::ANYTHING.without(INTEGER | ZERO | MOVED_NULL).flags;
+                self.refine(var, Range { at, length: (1, BLOCK_UNITS), room: i32::MIN, origin: 0, flags })?;
+                let base = self.read(var)?;
+                Ok(Operand { sum: base.sum.and_then(|sum| sum.plus(&distance, 1)), is_moved: true, ..base })
+            }
+            _ => Ok(*operand),
         }
     }
 }

@@ -65,6 +65,9 @@ impl Operand {
     }
 }
 
+/// A count within this moves an address by a distance that cannot wrap.
+const NEAR: i64 = 1 << 32;
+
 impl<A: Advice> Ranges<'_, A> {
     /// Applies a term to the operand stack.
     pub fn evaluate(&mut self, term: Term) -> Result<()> {
@@ -94,14 +97,20 @@ impl<A: Advice> Ranges<'_, A> {
         self.settle(operand)
     }
 
-    /// Decides whether a moved address is still one, which it is from the start to the end of its reach.
+    /// Decides whether a moved address is still one, which it is inside its reach, or if its offset fits.
     pub fn settle(&mut self, mut operand: Operand) -> Result<Operand> {
         if operand.may_overflow {
             let is_inside = self.prove(operand.sum)? && self.prove(operand.room_after(&Linear::int(0)))?;
             let inside = operand.range.meet(0, operand.range.length.1.into());
-            operand = match is_inside && inside.is_address() {
-                true => Operand { range: Range { room: inside.room.max(0), ..inside }, may_overflow: false, ..operand },
-                false => Operand { term: operand.term, ..Operand::of(Range::ANYTHING) },
+            let near = operand.range.meet(i32::MIN.into(), i32::MAX.into());
+            operand = if is_inside && inside.is_address() {
+                Operand { range: Range { room: inside.room.max(0), ..inside }, may_overflow: false, ..operand }
+            } else if !near.has(LOOSE | WINDOWED)
+                && self.confine(operand.sum, i32::MIN.into(), i32::MAX.into())?.is_some()
+            {
+                Operand { range: near, may_overflow: false, ..operand }
+            } else {
+                Operand { term: operand.term, ..Operand::of(Range::ANYTHING) }
             };
         }
         self.add_note(operand.term, operand.range.note());
@@ -163,12 +172,22 @@ impl<A: Advice> Ranges<'_, A> {
                 let offset = |side: &Operand| Operand::new(Range::integer(side.range.values()), side.sum);
                 self.arithmetic(Binary::Sub, &offset(a), &offset(b))?
             }
+            Term::Index(stride) if x == Range::ANYTHING => self.index_unknown(a, b, stride as i32),
+            Term::Binary(Binary::Add) if x == Range::ANYTHING => self.index_unknown(a, b, 1),
             _ if !x.is_integer() || !y.is_integer() => Operand::of(Range::ANYTHING),
             Term::Binary(operator @ (Binary::ULt | Binary::ULe)) => self.compare(operator, a, b)?,
             Term::Binary(operator) => self.arithmetic(operator, a, b)?,
             Term::FloatBinary(Eq | Lt | Le | Eq32 | Lt32 | Le32) => Operand::of(Range::integer(Interval::new(0, 1))),
             _ => Operand::of(Range::ANY_INTEGER),
         })
+    }
+
+    /// Nothing is known of the result, unless an access through it passes.
+    fn index_unknown(&mut self, base: &Operand, count: &Operand, step: i32) -> Operand {
+        let distance = count.sum.filter(|_| count.range.is_integer() && count.range.at.is_within(-NEAR, NEAR));
+        let moved = base.lone_variable().zip(distance.and_then(|distance| distance.times(step)));
+        self.indexed = self.indexed.or(moved.map(|(var, distance)| (self.notes.len() as u32 - 1, var, distance)));
+        Operand::of(Range::ANYTHING)
     }
 
     /// Rule `arithmetic`: a result is a sum only if it is shown not to wrap, and `nil` unless its divisor is not 0.

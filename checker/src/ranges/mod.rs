@@ -34,7 +34,7 @@ use alloc::vec::Vec;
 use expression::Operand;
 use pcc_format::budget::Budget;
 use pcc_format::error::Flaw;
-use pcc_format::instruction::Op;
+use pcc_format::instruction::{Op, Var};
 use pcc_format::note::Note;
 use pcc_format::program::Program;
 use procedures::Declared;
@@ -77,6 +77,8 @@ pub struct Ranges<'a, A> {
     tests: Vec<guards::Test>,
     pub notes: Vec<Note>,
     is_spare_used: bool,
+    /// Its first term that moves a variable of which nothing is known: that term, the variable, and the distance.
+    indexed: Option<(u32, Var, linear::Linear)>,
     /// The cells that the current access may touch.
     touched: Vec<u32>,
     // These are kept for their buffers.
@@ -98,6 +100,7 @@ impl<'a, A: Advice> Ranges<'a, A> {
             tests,
             notes,
             is_spare_used,
+            indexed: None,
             touched,
             spare_path,
             spare_sums,
@@ -115,7 +118,7 @@ impl<'a, A: Advice> Ranges<'a, A> {
         self.operands.clear();
         self.tests.clear();
         self.notes.clear();
-        self.is_spare_used = false;
+        (self.is_spare_used, self.indexed) = (false, None);
         self.walk.path.is_reachable &= is_reachable;
     }
 

@@ -131,7 +131,7 @@ impl Generator {
         let (array, length, width) = self.array();
         let (counter, var) = (format!("i{}", self.depth), self.any(&INTEGERS));
         let below = self.usually(&["<", "<=", "!="]);
-        match self.rng.u8(..22) {
+        match self.rng.u8(..23) {
             0 => format!("{var} := {};", self.integer()),
             1 => {
                 let access = self.access(&format!("@index({array}, {var}, {width})"), width);
@@ -273,6 +273,15 @@ impl Generator {
             20 => {
                 let (end, more) = (self.usually(&[array, "table", "p"]), self.number(0));
                 format!("walk({array}, @index({end}, {length} + {more}, {width}));")
+            }
+            21 => {
+                let (index, apart, filled) = (self.integer(), self.number(0), self.number(width));
+                let (first, again) = (self.access("r + t", 1), self.access(&format!("r + (t + {apart})"), 1));
+                let (last, near) = (self.access("q", width), self.any(&INTEGERS));
+                format!(
+                    "t := @number({array}); r := @address(t + ({near} & 7)); q := r; t := @i8({index}); {first} {again} \
+                         @fill(q, 0, {filled}); {last}"
+                )
             }
             _ => format!(
                 "if {var} {} 0 then @check_divisor({var}); putc({});",

@@ -206,6 +206,39 @@ fn initialise() {
 }
 
 #[test]
+fn base() {
+    assert_verdicts(
+        BYTES,
+        "
+        a := alloc(8); k := @number(a); p := @address(k + (m & 7)); q := @address(k + (m & 3)); i := @i8(n);
+        x := @u8[p + i];
+        @i8[p + i] := 1; // proved
+        if m = 0 then x := @u8[p + (i + 1)]; // aborts
+        if m = 8 then x := @u8[p + (i - 1)]; // aborts
+        if m = 4 then x := @u8[q + i]; // aborts
+        @fill(q, 0, 4 + (n & 1));
+        x := @u8[q + 3]; // proved
+        x := @u8[q + 4 + (m & 1)] // aborts",
+    );
+}
+
+#[test]
+fn a_running_total_keeps_an_address() {
+    assert_verdicts(
+        BYTES,
+        "
+        a := alloc(16); b := alloc(16); short := alloc(15); sizes := @constant(@u8: 5, 5, 5, 200); total := 0; i := 0;
+        while i < @u8(n) % 4 + 1 do {
+          size := @u8[sizes + i]; p := a + total; q := b + total; r := short + total;
+          x := @u8[p];
+          x := @u8[q]; // proved
+          x := @u8[r]; // aborts
+          total := total + size; i := i + 1
+        }",
+    );
+}
+
+#[test]
 fn pair() {
     assert_verdicts(
         BYTES,

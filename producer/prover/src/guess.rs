@@ -10,6 +10,9 @@ use pcc_checker::ranges::range::{AS_ON_ENTRY, Range, ZERO};
 use pcc_format::instruction::Var;
 use std::collections::BTreeMap;
 
+/// A bound beyond this comes from widening, and says nothing.
+const FAR: i64 = 1 << 30;
+
 /// The state on entry to a loop.
 #[derive(Clone, Copy)]
 pub struct Entry<'e> {
@@ -89,12 +92,12 @@ impl Entry<'_> {
         guesses.extend(&holding);
         for (&var, _) in body.changes.iter().filter(|&(&var, _)| self.step(var) != 0 && self.is_usable(var)) {
             let (range, at) = (self.range(var), self.range(var).values());
-            zeros.extend(at.constant().and_then(|start| value(var).plus(&Linear::int(start), -1)));
-            holding.extend(
-                [value(var).plus(&Linear::int(at.lo), -1), Linear::int(at.hi).plus(&value(var), -1)]
-                    .into_iter()
-                    .flatten(),
-            );
+            // Of a running total only the greatest step is known, so it makes up for nothing.
+            let is_total = body.changes[&var].is_total;
+            zeros
+                .extend(at.constant().filter(|_| !is_total).and_then(|start| value(var).plus(&Linear::int(start), -1)));
+            holding.extend(value(var).plus(&Linear::int(at.lo), -1).filter(|_| at.lo > -FAR));
+            holding.extend(Linear::int(at.hi).plus(&value(var), -1).filter(|_| at.hi < FAR));
             if self.has_open_length(var) && range.room > 0 {
                 holding.extend(length(var).plus(&value(var), -1).and_then(|room| room.shifted(-i64::from(range.room))));
             }

@@ -5,7 +5,7 @@ use crate::guess::Entry;
 use crate::outline::Loop;
 use crate::widen::widen;
 use pcc_checker::ranges::Walk;
-use pcc_checker::ranges::linear::Linear;
+use pcc_checker::ranges::linear::{Atom, Linear};
 use pcc_checker::ranges::measure::Measure;
 use pcc_checker::ranges::procedures::Declared;
 use pcc_checker::ranges::range::{AS_ON_ENTRY, Range};
@@ -13,7 +13,7 @@ use pcc_format::instruction::Var;
 use std::collections::BTreeMap;
 
 /// The rest of the checker's list is left to the facts of the body.
-const STATED_FACTS: usize = 12;
+const STATED_FACTS: usize = 18;
 const NARROWINGS: u32 = 2;
 const MEASURES: usize = 8;
 /// After this many runs of one visit, whatever still changes is given up.
@@ -62,6 +62,8 @@ pub struct Invariant {
     /// What the first round added to each local at most, inner loops included.
     pub strides: BTreeMap<u32, i64>,
     has_run: bool,
+    /// What inner loops found of such locals, which may hold around them too.
+    hints: Vec<Linear>,
     /// These count within one visit.
     runs: u32,
     is_weakened: bool,
@@ -118,10 +120,25 @@ impl Invariant {
             let added = if entry.outline.is_carried(var) { Range::NOTHING } else { Range::ANYTHING };
             self.locals.entry(index).or_insert_with(|| Local { added, ..Local::default() });
         }
-        self.guesses = guesses;
-        self.guesses.retain(|guess| !self.broken.contains(guess));
+        self.guess(guesses);
         (self.runs, self.narrowings, self.is_weakened) = (0, 0, false);
         self.prepare(entry);
+    }
+
+    fn guess(&mut self, own: Vec<Linear>) {
+        self.guesses = self.hints.iter().copied().filter(|hint| !own.contains(hint)).collect();
+        self.guesses.extend(own);
+        self.guesses.retain(|guess| !self.broken.contains(guess));
+    }
+
+    /// Takes the facts of an inner loop that tie a running total to a counter.
+    pub fn take_hints(&mut self, inner: &Self) {
+        let is_total = |(atom, _): (Atom, i32)| matches!(atom.variable(), Some(Var::Local(index)) if inner.strides.contains_key(&index));
+        for fact in inner.facts.iter().filter(|fact| fact.terms().any(is_total)) {
+            if !self.has_run && !self.hints.contains(fact) && fact.terms().all(|(atom, _)| atom.variable().is_some()) {
+                self.hints.push(*fact);
+            }
+        }
     }
 
     fn prepare(&mut self, entry: &Entry<'_>) {
@@ -170,7 +187,7 @@ impl Invariant {
             self.revise_measure(entry, wants_measure)
         };
         if has_new_strides {
-            self.guesses = Entry { strides: &self.strides, ..*entry }.facts();
+            self.guess(Entry { strides: &self.strides, ..*entry }.facts());
         }
         self.prepare(entry);
         revision
@@ -190,7 +207,7 @@ impl Invariant {
                 self.strides.insert(index, stride);
             }
         }
-        !self.strides.is_empty()
+        !self.strides.is_empty() || !self.hints.is_empty()
     }
 
     fn weaken(&mut self, entry: &Entry<'_>) -> bool {
@@ -230,7 +247,10 @@ impl Invariant {
             if head == Range::ANYTHING || !entry.outline.relevant.contains(&Var::Local(index)) {
                 continue;
             }
-            let (mut narrower, assigned) = (on_entry.join(local.returned), on_entry.join(local.assigned));
+            // A range that comes back as it was is not seen.
+            let returned =
+                if local.returned == Range::NOTHING && local.assigned == head { head } else { local.returned };
+            let (mut narrower, assigned) = (on_entry.join(returned), on_entry.join(local.assigned));
             if narrower.is_integer() && assigned.is_integer() {
                 narrower = narrower.meet(assigned.at.lo, assigned.at.hi);
             }

@@ -15,6 +15,8 @@ const HINTS: usize = 24;
 pub struct Change {
     /// What its statements add to it: the least and the greatest amount, by size.
     pub steps: Option<(i64, i64)>,
+    /// Some statement adds another variable to it.
+    pub is_total: bool,
 }
 
 #[derive(Debug, Default)]
@@ -65,8 +67,10 @@ impl Outline {
             if let Some(to) = event.op.target() {
                 let value = operands.first().copied().filter(|_| event.op == Op::Assign(to));
                 let step = value.and_then(|value| value.0?.plus(&Linear::of(Atom::value(to)), -1));
+                let is_total =
+                    step.is_some_and(|step| step.terms().next().is_some() && step.factor(Atom::value(to)) == 0);
                 let step = step.filter(|step| step.terms().next().is_none()).map(|step| (step.constant, step.constant));
-                found.changes.insert(to, Change { steps: step });
+                found.changes.insert(to, Change { steps: step, is_total });
                 match value.filter(|_| !outline.is_carried(to)) {
                     Some(value) => temporaries.insert(to, value),
                     None => temporaries.remove(&to),
@@ -163,6 +167,7 @@ impl Loop {
         self.divides(more.divisor);
         for (var, change) in more.changes {
             let known = self.changes.entry(var).or_insert(change);
+            known.is_total |= change.is_total;
             known.steps = match (known.steps, change.steps) {
                 (Some((least, greatest)), Some((a, b))) => Some((
                     std::cmp::min_by_key(least, a, |step| step.unsigned_abs()),

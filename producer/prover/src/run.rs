@@ -156,6 +156,9 @@ impl<'s, 'a> Run<'s, 'a> {
         if !is_at_head {
             let repeats = walk.frames[walk.depth].may_repeat();
             let (_, invariant) = advice.loops.pop()?;
+            if let Some((_, outer)) = advice.loops.last_mut() {
+                outer.take_hints(&invariant);
+            }
             if self.is_final && event.is_kept && is_reached && repeats && !has_measure {
                 let values = invariant.compared(&snapshot.walk, declared, body);
                 self.findings.doubts.push(Doubt {
