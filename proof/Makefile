@@ -4,7 +4,7 @@
 CASES = 3000
 FOLDERS = -Q language Pcc -Q checker Pcc -Q soundness Pcc -Q ranges Pcc -Q results Pcc
 SOURCES = $(wildcard language/*.v checker/*.v soundness/*.v ranges/*.v) results/Theorems.v results/Examples.v
-MODEL = sexp.ml reader.ml certificates.ml runs.ml main.ml
+MODEL = sexp.ml reader.ml search.ml claims.ml certificates.ml runs.ml main.ml
 COMPARE = cargo run --quiet --manifest-path compare/Cargo.toml -- build/model
 
 all: assumptions build/model
@@ -14,9 +14,10 @@ assumptions: $(SOURCES:.v=.vo)
 	@test "$$(grep -c 'Closed under the global context' build/assumptions)" = "$$(grep -c '^Print' results/Assumptions.v)"
 
 %.vo: %.v
-	coqc -q -noglob $(FOLDERS) $<
+	@echo coqc $<
+	@coqc -q -noglob $(FOLDERS) $<
 
-build/model: model/Extract.v $(addprefix model/,$(MODEL)) ranges/Ranges.vo
+build/model: model/Extract.v $(addprefix model/,$(MODEL)) ranges/Bound.vo
 	cp model/* build
 	cd build && coqc -q -noglob -Q ../language Pcc -Q ../checker Pcc -Q ../ranges Pcc Extract.v
 	cd build && ocamlfind ocamlopt -w -a proved.mli proved.ml $(MODEL) -o model

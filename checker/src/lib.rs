@@ -45,6 +45,9 @@ mod statement;
 pub mod trace;
 mod trail;
 mod types;
+#[cfg(feature = "trace")]
+#[doc(hidden)]
+pub mod witness;
 
 use alloc::vec::Vec;
 use pass::{Derived, Options};

@@ -6,7 +6,6 @@ Inductive refusal :=
 | EffectRemoved | JumpRemoved | LoopRemoved | CallRemoved | CheckRemoved
 | GuardNotConstant | Leak | SiteMismatch | CellType | PrivateCell | Invariant | Signature | ProcedureRemoved
 | NoPath | WrongRule | NotProved | RangeInvariant | NotBounded
-| MayExpose (** The program lies outside the fragment. *)
 | At (statement : Z) (why : refusal).
 
 Inductive checked (A : Type) := Accept (a : A) | Refuse (why : refusal).

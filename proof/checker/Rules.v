@@ -92,13 +92,13 @@ Section Rules.
     if are_alike to from then map (fun cell => (lane to cell, lane from cell)) (lanes to 0 n)
     else list_prod (map (lane to) (lanes to 0 n)) (map (lane from) (lanes from 0 n)).
 
-  Definition rule_copy (numbered : bool) (M : marks) : checked effect :=
+  (** [IsNil] stands for the bytes of an address that moves in part. *)
+  Definition rule_copy (M : marks) : checked effect :=
     do M <- settle_all D P M;
     let n := constant (kinds_of 2) in
     let pairs := flat_map (fun to => flat_map (copied n to) (addresses (kinds_of 1))) (addresses (kinds_of 0)) in
     do writes <- each (fun pair => do t <- present (read D P M (snd pair)) PrivateCell;
-                                   Accept (fst pair, typed (if numbered then kinds t else IsScalar :: kinds t) (is_fresh t && negb removed))) pairs;
-    need removed || negb numbered || forallb (fun entry => is_fresh (snd entry)) writes else MayExpose;
+                                   Accept (fst pair, typed (IsNil :: kinds t) (is_fresh t && negb removed))) pairs;
     do M <- store_all writes M;
     giving M scalar.
 
@@ -143,19 +143,19 @@ Section Rules.
     | Store a distance _ => rule_store a distance
     | Fill _ => rule_fill (constant (kinds_of 2)) (as_bytes (kinds_of 1))
     | Data bytes => rule_fill (Some (len bytes)) IsScalar
-    | Copy numbered => rule_copy numbered
+    | Copy => rule_copy
     | Size => rule_size
     | Cons => rule_cons
     | Alloc => rule_alloc (constant (kinds_of 0)) [IsInt 0]
     | Constant bytes => rule_alloc (Some (len bytes)) [IsScalar]
     | Dispose distance => rule_release distance (Some 1)
     | Free _ => rule_release 0 None
-    | Print | Putc | PutError | Getc | Assert | Exit | Divisor | Check _ => rule_effect
+    | Print | Putc | PutError | Ask _ | Assert | Exit | Divisor | Check _ => rule_effect
     end.
 End Rules.
 
 Definition is_effect (o : op) : bool := shows o || match o with Assert | Exit => true | _ => false end.
-Definition has_check (o : op) : bool := match o with Assign | Cons | Constant _ | Print | Getc => false | _ => true end.
+Definition has_check (o : op) : bool := match o with Assign | Cons | Constant _ | Print | Ask _ => false | _ => true end.
 
 (** The operands that steer or show the run are fresh. The others are only passed on. *)
 Definition steers_freshly (o : op) (ts : list type) : bool :=

@@ -2,19 +2,23 @@
 
     One memory serves both heaps. A block is a row of units, each of which holds a value. On the heap of cells a unit is
     a cell. On the byte heap it is a byte: an integer below 256; or an address, which fills an aligned group of 8 units;
-    or [Nil], for what is left of an address that was copied in part. *)
+    or [Nil], for what is left of an address that was copied in part.
+
+    Addresses have no numbers here. A run that could tell a number, or make an address of one, is [Unmodelled]. *)
 From Pcc Require Export Values.
 
 Inductive access := Cell | Number (bytes : Z) (signed : bool) | Pointer.
+
+Inductive question := Getc | ArgumentByte | Time | Clock | Flush.
 
 Inductive op :=
 | Assign
 | Cons | Alloc | Constant (bytes : list Z)
 | Load (a : access) (offset : Z)
 | Store (a : access) (offset : Z) (volatile : bool)
-| Fill (volatile : bool) | Data (bytes : list Z) | Copy (numbered : bool) | Size
+| Fill (volatile : bool) | Data (bytes : list Z) | Copy | Size
 | Dispose (offset : Z) | Free (takes_zero : bool)
-| Print | Putc | PutError | Getc | Assert | Exit
+| Print | Putc | PutError | Ask (q : question) | Assert | Exit
 | Divisor
 | Check (alone : op).
 
@@ -28,7 +32,7 @@ Inductive ending :=
 | Aborted (why : cause)
 | OutOfFuel
 | Fault (** A check that was left out would have failed. *)
-| Unmodelled (** The bytes of an address are taken as a number, or a block is beyond the limit. *).
+| Unmodelled (** The bytes of an address are taken as a number or the reverse, or a block is beyond the limit. *).
 
 Record shape := { size : Z; is_live : bool; is_writable : bool; disposed : list Z }.
 
@@ -38,7 +42,7 @@ Record state := {
   blocks : Z; (** How many were made. *)
   shapes : table shape;
   units : table (table value);
-  input : list Z;
+  input : list Z; (** What the host will answer to each question, in order. *)
   shown : list (op * list value); (** Each input, output and volatile store with its operands, the latest first. *)
   steps : Z }.
 
@@ -115,13 +119,13 @@ Definition check_stored (a : access) (v : value) :=
 Fixpoint check (o : op) (vs : list value) (s : state) : option cause :=
   let a := operand vs 0 in let b := operand vs 1 in let c := operand vs 2 in
   match o with
-  | Assign | Cons | Constant _ | Print | Getc => None
+  | Assign | Cons | Constant _ | Print | Ask _ => None
   | Alloc => check_count a (fun _ => None)
   | Load access distance => check_span s false a distance (width access)
   | Store access distance _ => check_span s true a distance (width access) &> check_stored access b
   | Fill _ => check_integer b &> check_count c (check_span s true a 0)
   | Data bytes => check_span s true a 0 (len bytes)
-  | Copy _ => check_count c (fun n => check_span s false b 0 n &> check_span s true a 0 n)
+  | Copy => check_count c (fun n => check_span s false b 0 n &> check_span s true a 0 n)
   | Size => check_start s false a
   | Dispose distance => check_span s true a distance 1
   | Free takes_zero => match a, takes_zero with Int 0, true => None | _, _ => check_start s true a end
@@ -140,6 +144,9 @@ Definition integer (v : value) : Z := match v with Int n => n | _ => 0 end.
 Definition byte (n : Z) : value := Int (Z.land n 255).
 Definition little_endian (bytes : list value) : Z := fold_right (fun b rest => integer b + 256 * rest) 0 bytes.
 
+(** No address has a smaller number, so a [Pointer] load leaves such an integer as it is. *)
+Definition first_number := 4294967296.
+
 (** The value that the units at [start] give, and the units that a value gives. [None] is unmodelled. *)
 Definition decode (a : access) (start : Z) (contents : list value) : option value :=
   let number bytes signed :=
@@ -147,7 +154,8 @@ Definition decode (a : access) (start : Z) (contents : list value) : option valu
   match a with
   | Cell => Some (operand contents 0)
   | Number bytes signed => number bytes signed
-  | Pointer => if (start mod 8 =? 0) && forallb is_address contents then Some (operand contents 0) else number 8 true
+  | Pointer => if (start mod 8 =? 0) && forallb is_address contents then Some (operand contents 0)
+               else if narrow 64 true (little_endian contents) <? first_number then number 8 true else None
   end.
 
 Definition encode (a : access) (start : Z) (v : value) : option (list value) :=
@@ -160,6 +168,9 @@ Definition encode (a : access) (start : Z) (v : value) : option (list value) :=
 (** Whether unit [k] of a copy of [n] survives: it is a plain byte, or its group moves whole to an aligned place. *)
 Definition survives (to from n k : Z) (v : value) : bool :=
   is_integer v || ((to - from) mod 8 =? 0) && within 0 (n - 7) (k - (to + k) mod 8).
+
+Definition gives_byte (q : question) : bool := match q with Getc | ArgumentByte => true | _ => false end.
+Definition answer (q : question) (n : Z) : Z := if gives_byte q then if n <? 0 then -1 else Z.land n 255 else wrap n.
 
 Definition largest_block := 2147418112.
 
@@ -188,24 +199,23 @@ Definition perform (o : op) (vs : list value) (s : state) : done :=
     end
   | Fill _, Address p i _ => nothing (write p i (map (fun _ => byte (integer b)) (range 0 n)) s)
   | Data bytes, Address p i _ => nothing (write p i (map byte bytes) s)
-  | Copy numbered, Address p i _ =>
+  | Copy, Address p i _ =>
     match b with
     | Address q j _ =>
       let is_moved k := survives i j n k (unit_at s q (j + k)) in
-      if numbered && negb (forallb is_moved (range 0 n)) then Stops Unmodelled
-      else nothing (write p i (map (fun k => if is_moved k then unit_at s q (j + k) else Nil) (range 0 n)) s)
+      nothing (write p i (map (fun k => if is_moved k then unit_at s q (j + k) else Nil) (range 0 n)) s)
     | _ => nothing s
     end
   | Size, Address p _ _ => Gives (Int (size (get (shapes s) p))) s
   | Dispose distance, Address p i _ => nothing (reshape p (without (i + distance)) s)
   | Free _, Address p _ _ => nothing (reshape p ended s)
-  | Getc, _ => Gives (match input s with [] => Int (-1) | n :: _ => byte n end) (with_streams s (tl (input s)) (shown s))
+  | Ask q, _ => Gives (Int (answer q (hd (-1) (input s)))) (with_streams s (tl (input s)) (shown s))
   | Exit, _ => Stops (Exited (Z.land (integer a) 255))
   | _, _ => nothing s
   end.
 
 Definition shows (o : op) : bool :=
-  match o with Print | Putc | PutError | Getc => true | Store _ _ volatile | Fill volatile => volatile | _ => false end.
+  match o with Print | Putc | PutError | Ask _ => true | Store _ _ volatile | Fill volatile => volatile | _ => false end.
 
 Definition show (o : op) (vs : list value) (s : state) : state :=
   if shows o then with_streams s (input s) ((o, vs) :: shown s) else s.

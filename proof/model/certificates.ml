@@ -46,23 +46,27 @@ let marks (layouts : layout array) : t -> marks = function
   | List [ known; held; unborn ] -> { known = types layouts known; held = list path held; unborn = option z unborn }
   | _ -> malformed "state"
 
-let note (layouts : layout array) : t -> note = function
-  | List [ number; Atom tag; zeroed; holds; site; proved; storable; guard; bounded; claimed; drops; state ] ->
+let note (layouts : layout array) : t -> note * annotation = function
+  | List [ number; Atom tag; zeroed; holds; site; proved; storable; guard; bounded; rounds; claimed; drops; state; known ] ->
     let tag_of = List.assoc tag [ ("keep", Keep); ("remove", Remove); ("check", CheckAlone) ] in
-    { number = z number;
-      choice_of = { tag_of; zeroed = list bool zeroed; holds_fields = list bool holds; new_site = z site };
-      verdict_of = { proved = bool proved; storable = bool storable; guard_is = option bool guard; bounded = bool bounded; most_rounds = Z0 };
-      claimed = option bool claimed; drops_result = bool drops; at_head = option (marks layouts) state; at_exit = None }
+    ( { number = z number;
+        choice_of = { tag_of; zeroed = list bool zeroed; holds_fields = list bool holds; new_site = z site };
+        verdict_of = { proved = bool proved; storable = bool storable; guard_is = option bool guard; bounded = bool bounded; most_rounds = z rounds };
+        claimed = option bool claimed; drops_result = bool drops; at_head = option (marks layouts) state; at_exit = None },
+      Claims.annotation known )
   | _ -> malformed "note"
 
-let notes (layouts : layout array) (code : t) (entries : t) : notes =
-  let node ~(head : note) ~(guard : note) ~(last : note) (first : notes) (second : notes) : notes =
-    let verdict_of = { guard.verdict_of with bounded = head.verdict_of.bounded } in
-    Notes ({ head with verdict_of; claimed = guard.claimed; at_exit = last.at_head }, first, second)
+let tree (layouts : layout array) (code : t) (entries : t) : Search.tree =
+  let make (note : note) (head : annotation) (exit : annotation) (one : Search.tree) (other : Search.tree) : Search.tree =
+    Node { note; verdict = note.verdict_of; head = ref head; exit = ref exit; one; other }
   in
-  let builder = { Reader.empty = NoNotes; sequence = (fun first second -> Notes (no_note, first, second)); node } in
-  let _, notes, _ = Reader.statements builder (List.combine (list Fun.id code) (list (note layouts) entries)) in
-  notes
+  let node ~head:((head, on_entry) : note * annotation) ~guard:((guard, _) : note * annotation) ~last:((last, on_exit) : note * annotation) =
+    let verdict_of = { head.verdict_of with guard_is = guard.verdict_of.guard_is } in
+    make { head with verdict_of; claimed = guard.claimed; at_exit = last.at_head } on_entry on_exit
+  in
+  let builder = { Reader.empty = Search.Leaf; sequence = make no_note no_annotation no_annotation; node } in
+  let _, tree, _ = Reader.statements builder (List.combine (list Fun.id code) (list (note layouts) entries)) in
+  tree
 
 let signature (layouts : layout array) : t -> signature = function
   | List [ parameters; zeros; result; entry; exit; stores; kept; removable ] ->
@@ -75,14 +79,25 @@ let site (layouts : layout array) : t -> site = function
   | List [ shape; single; removed ] -> { site_form = form layouts shape; is_single = bool single; is_removed = bool removed }
   | _ -> malformed "site"
 
-let certificate (source : t) (certificate : t) : certificate =
+let procedure (contract : t) (body : Search.tree) : Search.procedure =
+  match contract with
+  | List [ requires; ensures; written ] ->
+    { before = ref (Claims.annotation requires); after = ref (Claims.annotation ensures); written = list z written; tidy = true; body }
+  | _ -> malformed "contract"
+
+(* The guess at ranges, and the marks with the verdicts that a function picks from it. *)
+let certificate (source : t) (certificate : t) : Search.guess * ((Search.node -> verdict) -> certificate) =
   match (source, certificate) with
-  | List [ _; _; List bodies ], List [ keeps_aborts; all; sites; fixed; signatures; tracked; List entries ] ->
+  | List [ _; _; List bodies ], List [ keeps_aborts; all; sites; fixed; signatures; tracked; List entries; List contracts ] ->
     let layouts = layouts all in
     let sites = Array.of_list (list (site layouts) sites) in
-    let procedure_notes, main_notes = Reader.split_main (List.map2 (notes layouts) bodies entries) in
-    { declared =
-        { keeps_aborts = bool keeps_aborts; sites = (fun index -> sites.(int_of_z index)); fixed = types layouts fixed;
-          signatures = list (option (signature layouts)) signatures };
-      site_count = nat_of_int (Array.length sites); tracked = list location tracked; procedure_notes; main_notes }
+    let trees, main_body = Reader.split_main (List.map2 (tree layouts) bodies entries) in
+    let declared =
+      { keeps_aborts = bool keeps_aborts; sites = (fun index -> sites.(int_of_z index)); fixed = types layouts fixed;
+        signatures = list (option (signature layouts)) signatures }
+    in
+    ( { callees = Array.of_list (List.map2 procedure contracts trees); main_body; has_changed = false },
+      fun verdict ->
+        { declared; site_count = nat_of_int (Array.length sites); tracked = list location tracked;
+          procedure_notes = List.map (Search.notes verdict) trees; main_notes = Search.notes verdict main_body } )
   | _ -> malformed "certificate"

@@ -56,13 +56,13 @@ let rec op : t -> op = function
   | Atom name ->
     List.assoc name
       [ ("assign", Assign); ("cons", Cons); ("alloc", Alloc); ("size", Size); ("divisor", Divisor); ("Print", Print);
-        ("Putc", Putc); ("PutError", PutError); ("Getc", Getc); ("Assert", Assert); ("Exit", Exit) ]
+        ("Putc", Putc); ("PutError", PutError); ("copy", Copy); ("Assert", Assert); ("Exit", Exit); ("Getc", Ask Getc);
+        ("ArgumentByte", Ask ArgumentByte); ("Time", Ask Time); ("Clock", Ask Clock); ("Flush", Ask Flush) ]
   | List [ Atom "constant"; bytes ] -> Constant (list z bytes)
   | List [ Atom "load"; a; offset ] -> Load (access a, z offset)
   | List [ Atom "store"; a; offset; volatile ] -> Store (access a, z offset, bool volatile)
   | List [ Atom "fill"; volatile ] -> Fill (bool volatile)
   | List [ Atom "data"; bytes ] -> Data (list z bytes)
-  | List [ Atom "copy"; numbered ] -> Copy (bool numbered)
   | List [ Atom "dispose"; offset ] -> Dispose (z offset)
   | List [ Atom "free"; takes_zero ] -> Free (bool takes_zero)
   | List [ Atom "check"; alone ] -> Check (op alone)

@@ -50,7 +50,7 @@ let outputs (names : var list) (s : state) : string =
     | Some block ->
       let shape = get s.shapes block in
       let cell (offset : z) : string = if List.mem offset shape.disposed then "disposed" else value blocks (unit_at s block offset) in
-      let cells = listed (if shape.is_live then List.map cell (range Z0 shape.size) else []) in
+      let cells = listed (if shape.is_live then List.map cell (range Z0 shape.size0) else []) in
       cells :: reached ()
   in
   values ^ " " ^ listed (reached ())
@@ -72,7 +72,9 @@ let describe (p : program) ((how, s) : ending * state) : string =
     let events = listed (List.concat_map (event (numbering ())) (List.rev s.shown)) in
     Printf.sprintf "%s after %s %s %s" ending (show s.steps) events (outputs (if how = Finished then p.outputs else []) s)
   in
+  let asks_host : op * value list -> bool = function Ask q, _ -> q <> Getc | _ -> false in
   match how with
+  | _ when List.exists asks_host s.shown -> "asks"
   | Finished -> told "exit 0"
   | Exited status -> told ("exit " ^ show status)
   | Aborted why -> told (cause why)

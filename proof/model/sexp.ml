@@ -49,7 +49,17 @@ let nat_of_int (n : int) : nat =
   let rec count (left : int) (so_far : nat) : nat = if left = 0 then so_far else count (left - 1) (S so_far) in
   count n O
 
-let z : t -> z = function Atom text -> z_of_int64 (Int64.of_string text) | _ -> malformed "number"
+let rec int_of_nat : nat -> int = function O -> 0 | S n -> 1 + int_of_nat n
+
+let rec z_of_string (text : string) : z =
+  match Int64.of_string_opt text with
+  | Some n -> z_of_int64 n
+  | None ->
+    let last = String.length text - 1 in
+    let digit = z_of_int (int_of_string (String.sub text last 1)) in
+    (if text.[0] = '-' then Z.sub else Z.add) (Z.mul (z_of_int 10) (z_of_string (String.sub text 0 last))) digit
+
+let z : t -> z = function Atom text -> z_of_string text | _ -> malformed "number"
 let int (number : t) : int = int_of_z (z number)
 let nat (number : t) : nat = nat_of_int (int number)
 let bool : t -> bool = function Atom text -> bool_of_string text | _ -> malformed "truth"

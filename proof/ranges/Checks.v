@@ -30,13 +30,13 @@ Definition is_storable (o : op) (a : symbol) : bool :=
 Fixpoint rule_check (K : knowledge) (o : op) (all : list symbol) : bool :=
   let a := argument all 0 in let b := argument all 1 in let c := argument all 2 in
   match o with
-  | Assign | Cons | Constant _ | Print | Getc => true
+  | Assign | Cons | Constant _ | Print | Ask _ => true
   | Alloc => counts K a (fun _ => true)
   | Load access distance => spans K false a distance (Const (width access))
   | Store access distance _ => spans K true a distance (Const (width access)) && is_storable o b
   | Fill _ => is_storable o b && counts K c (spans K true a 0)
   | Data bytes => spans K true a 0 (Const (len bytes))
-  | Copy _ => counts K c (fun n => spans K false b 0 n && spans K true a 0 n)
+  | Copy => counts K c (fun n => spans K false b 0 n && spans K true a 0 n)
   | Size => starts K false a
   | Dispose distance => spans K true a distance (Const 1)
   | Free takes_zero => match a with Integer n => takes_zero && prove_equal K n (Const 0) | _ => starts K true a end
@@ -72,7 +72,7 @@ Definition result_symbol (K : knowledge) (first_block : sum) (older : list symbo
   | Alloc, Integer n => rule_allocate K first_block older n true
   | Constant bytes, _ => rule_allocate K first_block older (Const (len bytes)) false
   | Load (Number bytes signed) _, _ => some_narrowed K (8 * bytes) signed
-  | Getc, _ => some_integer K (-1) 255 nothing_more
+  | Ask q, _ => if gives_byte q then some_integer K (-1) 255 nothing_more else any_integer K nothing_more
   | _, _ => (K, Anything)
   end.
 

@@ -101,8 +101,8 @@ Proof.
   - eapply allocate_sound; eauto using denotes_const. unfold len. lia.
   - destruct (operand vs 0); try discriminate. cbn [decode] in H. destruct (forallb _ _); [|easy].
     match type of H with Gives ?a _ = _ => replace v with a by congruence end. now apply some_narrowed_sound.
-  - destruct (input s) as [|n rest]; injection H as <- _; [apply some_plain; auto; bounds|]. pose proof (mask_spec 255 n) as Byte.
-    rewrite Z.land_comm in Byte. apply some_plain; auto; bounds.
+  - injection H as <- _. unfold answer. destruct (gives_byte q); [|now apply any_wrapped]. set (n := hd _ _).
+    pose proof (mask_spec 255 n) as Byte. rewrite Z.land_comm in Byte. destruct (n <? 0); apply some_plain; auto; bounds.
 Qed.
 
 (** No block changes its size, and the [spared] ones have not changed at all. *)

@@ -126,11 +126,10 @@ Section Rules.
     keeps rule_effect o.
   Proof. intros Is M e H S _ _. accepted H. destruct o; try easy; apply matches_integer with (s1' := s'); auto using unchanged. Qed.
 
-  Lemma getc_sound : both = true -> keeps rule_effect Getc.
+  Lemma ask_sound q : both = true -> keeps rule_effect (Ask q).
   Proof.
     intros B M e H S _ _. accepted H. cbn [perform]. pose proof (are_linked _ _ _ _ _ _ _ _ S) as L.
     destruct (events _ _ _ _ L) as [-> ?].
-    assert (exists n, match input s with [] => Int (-1) | n :: _ => byte n end = Int n) as [n ->] by (unfold byte; destruct (input s); eauto).
     eapply matches_integer; eauto. rewrite B. eapply satisfies_relink; eauto; try easy. now constructor; try apply L.
   Qed.
 
@@ -354,10 +353,10 @@ Section Rules.
     eapply (in_map (fun cell => (lane to cell, lane from cell))), in_lanes; eauto.
   Qed.
 
-  Lemma copy_sound numbered : keeps (rule_copy D P removed ts numbered) (Copy numbered).
+  Lemma copy_sound : keeps (rule_copy D P removed ts) Copy.
   Proof.
     intros M e H S Check Steers. next H as M0 Settled. destruct (settle_all_sound _ _ _ Fits _ _ _ _ _ _ Settled S) as (S0 & Unheld & _).
-    cbv zeta in H. next H as writes Each. apply each_accepts in Each. premise H as Numbered. next H as M1 Stored. accepted H.
+    cbv zeta in H. next H as writes Each. apply each_accepts in Each. next H as M1 Stored. accepted H.
     apply store_all_sound in Stored as (Below & Held & Unborn & Admits). pose proof (are_linked _ _ _ _ _ _ _ _ S) as L.
     cbn [check] in Check. apply count_passes in Check as (n & N & ? & Spans).
     assert (Less : forall q l, claims_less M0 M1 W s q l) by (intros; apply claims_more_held; auto; now rewrite Held).
@@ -370,19 +369,19 @@ Section Rules.
     destruct (operand vs 0) as [| |b i bw] eqn:A, (operand vs 1) as [| |q j qw] eqn:B; try discriminate.
     set (q' := match operand vs' 1 with Address q' _ _ => q' | _ => 0 end).
     assert (Units : forall k, 0 <= k < n -> exists to t, cell_of D W b (i + 0 + k) = Some to /\ In (to, t) writes /\
-      (numbered = false -> has W (kinds t) Nil) /\ has W (kinds t) (unit_at s q (j + k)) /\
+      has W (kinds t) Nil /\ has W (kinds t) (unit_at s q (j + k)) /\
       (is_running C = true -> mark_of t <> Stale -> both = true /\ renames (twin W) (unit_at s q (j + k)) (unit_at s' q' (j + k)))).
     { intros k K. destruct (next_check_none _ _ (Spans ltac:(lia))) as [From To].
       edestruct (copied_sound (constant (kinds (operand_of ts 2)))) as (to & from & Cell & Loc & I); eauto.
       { intros w E. apply (constant_sound (sites D) W _ _ n E). rewrite <- N. apply operand_has. }
       destruct (Forall2_in_left _ _ _ _ _ _ Each I) as (entry & In & Read). next Read as t R. accepted Read.
       apply (read_sound _ _ _ Fits) in R as [R F]. destruct (are_typed _ _ _ _ _ _ _ _ S0 _ _ Loc) as [May Ag]. rewrite Z.add_0_r in May, Ag.
-      do 2 eexists. split; eauto. split; eauto. split; [intros ->; simpl; auto|]. split; [destruct numbered; simpl; auto|].
+      do 2 eexists. split; eauto. split; eauto. split; [simpl; auto|]. split; [simpl; auto|].
       intros Run NotStale. apply not_stale_typed, andb_prop in NotStale as [Fresh Kept].
       assert (Both : both = true) by (unfold both; now rewrite Run). split; auto.
       destruct Ag as [[[]|(_ & h & Held' & _)]|Ag]; auto; [now rewrite Unheld in Held'|].
       apply Ag. specialize (Renames 1%nat Both). rewrite B in Renames. subst q'. now inv Renames. }
-    cbn [perform]. rewrite A, B, N. cbn [integer]. destruct (numbered && _) eqn:Exposes; [reflexivity|].
+    cbn [perform]. rewrite A, B, N. cbn [integer].
     set (contents := map _ _). assert (Length : len contents = n) by (unfold contents; rewrite len_map_range; lia).
     replace (write b i contents s) with (write_at (Address b i bw) 0 contents s) by (simpl; now rewrite Z.add_0_r).
     eapply matches_integer; [eapply write_sound with (p' := operand vs' 0)
@@ -391,19 +390,13 @@ Section Rules.
     - intros ? ? ? k l E K Cell. injection E as <- <- <-. destruct (Units k) as (to & t & Cell' & I & ? & ? & Fresh); [lia|].
       rewrite Cell in Cell'. injection Cell' as <-. destruct (Admits _ _ I). split; auto. exists t. split; auto.
       unfold contents. rewrite !nth_unit_range by (rewrite len_map_range; lia). split.
-      { destruct (survives _ _ _ _ _) eqn:Survives; auto. destruct numbered; auto. apply negb_false_iff in Exposes.
-        rewrite forallb_forall in Exposes. rewrite Exposes in Survives; [easy|apply in_range; lia]. }
+      { now destruct (survives _ _ _ _ _). }
       intros Run NotStale. right. destruct (Fresh Run NotStale) as [? R]. split; auto.
       unfold survives. destruct R; simpl; auto; destruct (_ && within _ _ _); auto.
     - intros Both. pose proof (Renames 0%nat Both) as R0. pose proof (Renames 1%nat Both) as R1. pose proof (Renames 2%nat Both) as R2.
       rewrite A in R0. rewrite B in R1. rewrite N in R2. subst q'.
       clear Length. destruct (operand vs' 0); inv R0. destruct (operand vs' 1) as [| |q']; inv R1. destruct (operand vs' 2) as [|m|]; inversion R2. subst m.
-      cbn [integer write_at]. rewrite Z.add_0_r. destruct numbered; auto. cbn [andb] in *. split_bools.
-      match goal with |- (if negb ?all then _ else _) = _ => replace all with true; auto end.
-      symmetry. rewrite forallb_forall in *. intros k K. specialize (Exposes k K). apply in_range in K.
-      destruct (Units k K) as (to & t & _ & I & _ & _ & Fresh). destruct (both_inv Both) as [Run Kept]. rewrite Kept in Numbered.
-      simpl in Numbered. rewrite forallb_forall in Numbered. apply Numbered in I. unfold is_fresh in I. simpl in I.
-      destruct Fresh as [_ R]; auto; [now destruct (mark_of t)|]. now destruct R.
+      cbn [integer write_at]. now rewrite Z.add_0_r.
   Qed.
 
   Lemma make_block_sound most writes fields M e n writable contents contents' d' :
@@ -535,6 +528,6 @@ Section Rules.
   Proof.
     destruct o; intros NotExit Effect; cbn [rule_for]; try easy; try (now apply effect_sound);
       auto using assign_sound, cons_sound, alloc_sound, constant_block_sound, load_sound, store_sound, fill_sound, data_sound,
-        copy_sound, size_sound, dispose_sound, free_sound, getc_sound.
+        copy_sound, size_sound, dispose_sound, free_sound, ask_sound.
   Qed.
 End Rules.

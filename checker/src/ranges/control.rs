@@ -40,13 +40,13 @@ pub struct Frame {
     pub exit: Ways,
     /// The way into an `if`'s second branch.
     second: Ways,
-    is_loop: bool,
+    pub is_loop: bool,
     /// The depth of the innermost loop that it is or lies in, or 0.
     around: usize,
     facts: Vec<Linear>,
-    measure: Option<Measure>,
+    pub measure: Option<Measure>,
     /// At most how often a loop goes round.
-    rounds: u64,
+    pub rounds: u64,
     /// The cost at its start, on the way back to its head, and at any point inside it.
     head: Cost,
     back: Option<Cost>,

@@ -13,6 +13,8 @@ mod paths;
 mod procedures;
 
 pub use control::Nesting;
+#[cfg(feature = "trace")]
+pub use paths::Origin;
 pub use paths::Path;
 pub use procedures::Procedure;
 
