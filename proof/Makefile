@@ -5,13 +5,15 @@ CASES = 3000
 FOLDERS = -Q language Pcc -Q checker Pcc -Q soundness Pcc -Q ranges Pcc -Q results Pcc
 SOURCES = $(wildcard language/*.v checker/*.v soundness/*.v ranges/*.v) results/Theorems.v results/Examples.v
 MODEL = sexp.ml reader.ml search.ml claims.ml certificates.ml runs.ml main.ml
-COMPARE = cargo run --quiet --manifest-path compare/Cargo.toml -- build/model
+BINARIES = $(or $(CARGO_TARGET_DIR),../target)/debug
+COMPARE = $(BINARIES)/examples/compare build/model
 
 all: assumptions build/model
 
 assumptions: $(SOURCES:.v=.vo)
 	@coqtop -q -batch $(FOLDERS) -l results/Assumptions.v | tee build/assumptions
-	@test "$$(grep -c 'Closed under the global context' build/assumptions)" = "$$(grep -c '^Print' results/Assumptions.v)"
+	@test "$$(grep -c 'Closed under the global context' build/assumptions)" = "$$(grep -c '^ *Theorem' results/Theorems.v)"
+	@! grep -nwE 'Admitted|admit|Axiom|Parameter|Conjecture' $(SOURCES)
 
 %.vo: %.v
 	@echo coqc $<
@@ -22,20 +24,30 @@ build/model: model/Extract.v $(addprefix model/,$(MODEL)) ranges/Bound.vo
 	cd build && coqc -q -noglob -Q ../language Pcc -Q ../checker Pcc -Q ../ranges Pcc Extract.v
 	cd build && ocamlfind ocamlopt -w -a proved.mli proved.ml $(MODEL) -o model
 
-compare: build/model
+# The features are those of `cargo test --workspace`, so after that there is nothing to build.
+binaries:
+	cd .. && cargo build --quiet --workspace --bins --examples
+
+corpus: build/model binaries
+	./produce-corpus $(BINARIES)/pcc-produce build/corpus
+	$(COMPARE) bundles build/corpus/*/*.pcc
+	$(COMPARE) inside build/corpus/safe/*.pcc
+
+random: build/model binaries
 	$(COMPARE) random $(CASES)
-	./corpus $(COMPARE)
+
+compare: all corpus random
 
 weaken: build/model
 	./weaken
 
 build/dependencies: $(SOURCES)
-	mkdir -p build
-	coqdep $(FOLDERS) $(SOURCES) > $@
+	@mkdir -p build
+	@coqdep $(FOLDERS) $(SOURCES) > $@
 
 clean:
 	rm -rf build */*.vo */*.vok */*.vos */.*.aux .lia.cache .nia.cache
 
 -include build/dependencies
 
-.PHONY: all assumptions compare weaken clean
+.PHONY: all assumptions binaries corpus random compare weaken clean

@@ -116,13 +116,21 @@ Definition check_count (v : value) (positive : Z -> option cause) :=
 Definition check_stored (a : access) (v : value) :=
   match a, v with Cell, _ | Pointer, Address _ _ _ => None | _, _ => check_integer v end.
 
+(** A bad value is met after the window and the block's start, and before the block's end. *)
+Definition check_store (s : state) (a : access) (p : value) (distance : Z) (v : value) :=
+  match check_stored a v with
+  | None => check_span s true p distance (width a)
+  | bad => check_block s true p (fun _ offset window =>
+             unless (allows window (offset + distance) (width a) && (0 <=? offset + distance)) OutOfBounds) &> bad
+  end.
+
 Fixpoint check (o : op) (vs : list value) (s : state) : option cause :=
   let a := operand vs 0 in let b := operand vs 1 in let c := operand vs 2 in
   match o with
   | Assign | Cons | Constant _ | Print | Ask _ => None
   | Alloc => check_count a (fun _ => None)
   | Load access distance => check_span s false a distance (width access)
-  | Store access distance _ => check_span s true a distance (width access) &> check_stored access b
+  | Store access distance _ => check_store s access a distance b
   | Fill _ => check_integer b &> check_count c (check_span s true a 0)
   | Data bytes => check_span s true a 0 (len bytes)
   | Copy => check_count c (fun n => check_span s false b 0 n &> check_span s true a 0 n)
@@ -219,3 +227,7 @@ Definition shows (o : op) : bool :=
 
 Definition show (o : op) (vs : list value) (s : state) : state :=
   if shows o then with_streams s (input s) ((o, vs) :: shown s) else s.
+
+Lemma check_store_passes s a p distance v :
+  check_store s a p distance v = None <-> check_span s true p distance (width a) = None /\ check_stored a v = None.
+Proof. unfold check_store. destruct (check_stored a v); [destruct (check_block _ _ _ _)|]; simpl; intuition congruence. Qed.

@@ -50,7 +50,8 @@ Proof.
   pose proof (argument_sound _ _ _ _ All 2) as N. clear All. induction o; cbn [rule_check check] in *; auto; try discriminate;
     try solve [eapply spans_sound; eauto using denotes_const|eapply starts_sound; eauto|now destruct A].
   - eapply counts_sound; eauto.
-  - apply andb_prop in H as [Span Storable]. erewrite spans_sound by eauto using denotes_const. apply (is_storable_sound _ _ _ _ _ Storable B).
+  - apply andb_prop in H as [Span Storable]. apply check_store_passes.
+    split; [eauto using spans_sound, denotes_const|apply (is_storable_sound _ _ _ _ _ Storable B)].
   - apply andb_prop in H as [Storable Count]. rewrite (is_storable_sound _ _ _ _ _ Storable B). eapply counts_sound; eauto using spans_sound.
   - eapply counts_sound; eauto. intros n z ? [From To]%andb_prop. now erewrite !spans_sound by eauto.
   - pose proof A as A'. destruct A'; try discriminate; [|eapply starts_sound; eauto]. proved. subst. now replace z with 0 by lia.
@@ -64,7 +65,8 @@ Proof.
     Forall (is_natural V) match a with Pointing p => [offset p +' Const distance; reach_of p -' offset p -' Const (distance + n)] | _ => [] end).
   { clear Check. intros writes distance n H. destruct A as [| | |p b from o' m ? window ? ? ? ? (_ & ? & ? & ? & Window & _) ->]; auto.
     unfold check_span, check_block in H. passes. destruct Window as [(-> & ? & ?)|(_ & -> & _)]; cbn [allows] in *; split_bools; naturals; lia. }
-  destruct o as [| | | | | | | | | | | | | | | | | | |[]]; try apply Forall_nil; cbn [check] in Check; passes; eapply Span; eauto.
+  destruct o as [| | | | | | | | | | | | | | | | | | |[]]; try apply Forall_nil; cbn [check] in Check;
+    try apply check_store_passes in Check as [Check _]; eapply Span; eauto.
 Qed.
 
 Lemma count_blocks_sound V s K first_block first older : consistent V K -> denotes V first_block first -> first <= blocks s ->

@@ -1,5 +1,5 @@
 (** The checker accepts real examples in which something is removed, and refuses their near misses. *)
-From Pcc Require Import Verdicts.
+From Pcc Require Import Bound.
 
 Definition x := Local 0.
 Definition p := Local 1.
@@ -83,4 +83,53 @@ Example nor_one_that_overlaps_what_is_read : rule_program (unread_field 3) (fiel
 Proof. vm_compute. reflexivity. Qed.
 
 Example a_store_past_the_end_aborts : fst (run (unread_field 5) 0 [] []) = Aborted OutOfBounds.
+Proof. vm_compute. reflexivity. Qed.
+
+(** * Ranges prove a store, and that its loop ends, so both go
+
+    [p := alloc(8); x := 0; while x < limit do { @i8[p + x] := 1; x := x + 1 }; putc(65)] *)
+Definition filling (limit : Z) : program :=
+  Build_program [] [] [] (sequence [
+    simply (Some p) Alloc [Literal 8];
+    simply (Some x) Assign [Literal 0];
+    While (Binary (Compare Lt) (Var x) (Literal limit)) (sequence [
+      simply None (Store (Number 1 true) 0 false) [Binary Add (Var p) (Var x); Literal 1];
+      simply (Some x) Assign [Binary Add (Var x) (Literal 1)]]);
+    simply None Putc [Literal 65]]).
+
+Definition is_proved := Build_verdict true true None false 0.
+
+Definition filling_marks (rounds : Z) : certificate :=
+  let sites _ := Build_site (Repeats (Field 1 NoFields)) false true in
+  let invariant := Some (Build_marks [(Named x, any false); (Named p, typed [IsAddress (in_site sites 1 (Some 0))] false)] [] (Some 0)) in
+  let loop := Build_note 0 (Build_choice Remove [] [] 0) (Build_verdict false false None true rounds) None false invariant invariant in
+  Build_certificate (Build_declarations true sites [(CellOf 1 0, any false)] []) 2 [] []
+    (in_sequence [with_tag Remove [] 1 is_proved; removed; Notes loop (in_sequence [with_tag Remove [] 0 is_proved; removed]) NoNotes;
+                  with_tag Keep [] 0 is_proved]).
+
+(** At the loop's head [p] is the start of 8 bytes, [x] is natural, and the loop may go round [limit - x] times more. *)
+Definition filling_ranges (limit : Z) : range_certificate :=
+  let counter := atom 1 in let index := atom 2 in
+  let array := Build_pointer (atom 3) (Const 0) (Const 0) (Const 8) false true true in
+  let head := Build_annotation [ValueOf x 1; BlockOf p]
+    [Is x (Integer index); Is p (Pointing array); Fact index; Fact (counter +' index -' Const limit)] in
+  let later rest := Annotations no_annotation no_annotation NoAnnotations rest in
+  let loop := Annotations head no_annotation NoAnnotations NoAnnotations in
+  Build_range_certificate [] [] (later (later (Annotations no_annotation no_annotation loop NoAnnotations))) limit.
+
+Example the_loop_goes_and_so_does_the_last_check : verify (filling 8) (filling_marks 8) (filling_ranges 8)
+  = Accept (Build_program [] [] [] (sequence [Skip; Skip; Skip; Do false None Putc [Literal 65]])).
+Proof. vm_compute. reflexivity. Qed.
+
+Example one_round_more_is_not_proved : verify (filling 9) (filling_marks 9) (filling_ranges 9) = Refuse (At 0 NotProved).
+Proof. vm_compute. reflexivity. Qed.
+
+Example and_would_abort : fst (run (filling 9) 10 [] []) = Aborted OutOfBounds.
+Proof. vm_compute. reflexivity. Qed.
+
+Example a_run_stays_within_its_bound :
+  (verify_bound (filling 8) (filling_marks 8) (filling_ranges 8), steps (snd (run (filling 8) 9 [] []))) = (Accept 29, 28).
+Proof. vm_compute. reflexivity. Qed.
+
+Example a_smaller_bound_is_refused : verify_bound (filling 8) (filling_marks 7) (filling_ranges 8) = Refuse (At 0 RangeInvariant).
 Proof. vm_compute. reflexivity. Qed.

@@ -205,11 +205,11 @@ Section Memory.
     { clear o. intros o R. pose proof (R 0%nat) as A. pose proof (R 1%nat) as B. pose proof (R 2%nat) as N.
       induction o; cbn [check]; auto; unfold check_span, check_start;
         try solve [now destruct A]; try apply Block; auto.
-      - rewrite (Block _ _ _ _ A). f_equal. now destruct a, B.
+      - unfold check_store, check_span. rewrite !(Block _ _ _ _ A). now destruct a, B.
       - f_equal; [now destruct B|]. apply Count; auto.
       - apply Count; auto. intros. now rewrite (Block _ _ _ _ A), (Block _ _ _ _ B).
       - rewrite (Block _ _ _ _ A). now destruct A. }
     intros R. destruct o as [| | | | |[]| | | | | | | | | | | | | |]; auto.
-    cbn [check]. unfold check_span. now rewrite (Block _ _ _ _ (R 0%nat)).
+    cbn [check]. unfold check_store, check_span. cbn [check_stored]. now rewrite (Block _ _ _ _ (R 0%nat)).
   Qed.
 End Memory.

@@ -270,7 +270,7 @@ Section Rules.
 
   Lemma store_sound a distance volatile : keeps (rule_store D P removed c pointer ts a distance) (Store a distance volatile).
   Proof.
-    intros M e H S Check Steers. cbn [check] in Check. apply next_check_none in Check as [Span Stored].
+    intros M e H S Check Steers. cbn [check] in Check. apply check_store_passes in Check as [Span Stored].
     assert (Address_ : both = true -> renames (twin W) (operand vs 0) (operand vs' 0) /\ (a <> Cell -> is_fresh (operand_of ts 1) = true)).
     { intros B. specialize (Steers B). destruct a, volatile; simpl in Steers; auto using steering, all_fresh. now auto using operand_fresh. }
     pose proof (operand_has 1) as Has. pose proof (operand_fresh 1) as Fresh.

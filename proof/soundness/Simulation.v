@@ -88,7 +88,7 @@ Section Simulation.
   Proof.
     intros (_ & Storable & _) Is. unfold checked_operands. destruct es as [|a [|b rest]]; auto. cbn [zero hd tl]. rewrite zero_none.
     destruct (writes_operand o) eqn:Writes; auto. destruct o as [| | | | |access ? ?| | | | | | | | | | | | | |]; try discriminate;
-      destruct (storable v); try destruct access; try discriminate; cbn [check]; try reflexivity; now rewrite Storable.
+      destruct (storable v); try destruct access; try discriminate; cbn [check]; unfold check_store; try reflexivity; now rewrite Storable.
   Qed.
 
   Definition goes_on (o : op) (vs : list value) : Prop := o <> Exit /\ (o = Assert -> is_true (operand vs 0) = true).
