@@ -14,7 +14,6 @@ use std::process::{Child, ChildStdout, Command, Stdio};
 
 const INPUTS: [[i64; 2]; 6] = [[0, 0], [1, 1], [2, 2], [3, -5], [8, 7], [255, 16]];
 const INPUT_BYTES: &[u8] = b"5 apples, 12 pears\n\x01\x00\x02";
-const MAX_STEPS: u64 = 5_000;
 
 /// Where the two sides differ, in words.
 pub type Difference = String;
@@ -26,6 +25,8 @@ pub enum Outcome {
     Inside {
         has_ranges: bool,
     },
+    /// So it does, but the program may take an address for a number, and nothing is proved of a run that does.
+    MayExpose,
     /// The proved marks do, but they need a verdict that only the Rust range rules give.
     GivenVerdicts,
     /// The certificate is empty, and so nothing is changed.
@@ -39,6 +40,7 @@ impl Display for Outcome {
         match self {
             Self::Inside { has_ranges: false } => f.write_str("inside the fragment, without ranges"),
             Self::Inside { has_ranges: true } => f.write_str("inside the fragment, with its ranges"),
+            Self::MayExpose => f.write_str("the same, but a run may take an address for a number"),
             Self::GivenVerdicts => f.write_str("the same, given verdicts that the proved ranges do not confirm"),
             Self::Unchanged => f.write_str("left as it is"),
             Self::Outside(why) => write!(f, "outside the fragment: {why}"),
@@ -69,14 +71,16 @@ impl Display for Tally {
 pub struct Judge {
     model: Child,
     answers: BufReader<ChildStdout>,
+    /// A longer run is not compared.
+    max_steps: u64,
     pub tally: Tally,
 }
 
 impl Judge {
-    pub fn start(model: &Path) -> std::io::Result<Self> {
+    pub fn start(model: &Path, max_steps: u64) -> std::io::Result<Self> {
         let mut model = Command::new(model).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let answers = BufReader::new(model.stdout.take().expect("it is piped"));
-        Ok(Self { model, answers, tally: Tally::default() })
+        Ok(Self { model, answers, max_steps, tally: Tally::default() })
     }
 
     fn ask(&mut self, question: &str) -> Result<String, Difference> {
@@ -132,14 +136,18 @@ impl Judge {
         self.tally.agreed += 1;
         self.tally.proved += witness.notes.iter().filter(|note| note.has(Note::PROVED)).count() as u64;
         self.tally.unconfirmed += unconfirmed.unwrap_or(0);
-        Ok(unconfirmed.map_or(Outcome::Inside { has_ranges: witness.has_ranges }, |_| Outcome::GivenVerdicts))
+        Ok(match unconfirmed {
+            Some(_) => Outcome::GivenVerdicts,
+            None if witness.may_expose => Outcome::MayExpose,
+            None => Outcome::Inside { has_ranges: witness.has_ranges },
+        })
     }
 
     /// The runtime makes every check here, and the semantics leaves out those that are proved.
     fn run(&mut self, encoded: &[u8], text: &str, bound: Option<u64>) -> Result<(), Difference> {
         let has_inputs = pcc_format::program::Program::read(encoded).is_ok_and(|header| header.inputs.count() > 0);
         for inputs in &INPUTS[..if has_inputs { INPUTS.len() } else { 1 }] {
-            let observed = observe(encoded, inputs, INPUT_BYTES, MAX_STEPS).map_err(|error| error.to_string())?;
+            let observed = observe(encoded, inputs, INPUT_BYTES, self.max_steps).map_err(|error| error.to_string())?;
             let steps = observed.outcome.steps;
             if let Some(bound) = bound.filter(|&bound| bound < steps) {
                 return Err(format!("on {inputs:?} a run takes {steps} steps, but its bound is {bound}"));

@@ -63,7 +63,9 @@ fn bundles(judge: &mut Judge, files: &[&str], must_be_inside: bool) -> Result<()
 
 fn compare(arguments: &[&str]) -> Result<(), Difference> {
     let [model, command @ ..] = arguments else { return Err(USAGE.into()) };
-    let judge = &mut Judge::start(model.as_ref()).map_err(|error| format!("{model}: {error}"))?;
+    // A random program that runs for long most likely never ends.
+    let max_steps = if command.first() == Some(&"random") { 5_000 } else { 100_000 };
+    let judge = &mut Judge::start(model.as_ref(), max_steps).map_err(|error| format!("{model}: {error}"))?;
     let number = |text: &str| text.parse().map_err(|_| format!("`{text}` is not a number"));
     match command {
         ["random", cases] => random(judge, number(cases)?, 0),
