@@ -8,12 +8,18 @@ MODEL = sexp.ml reader.ml search.ml claims.ml certificates.ml runs.ml main.ml
 BINARIES = $(or $(CARGO_TARGET_DIR),../target)/debug
 COMPARE = $(BINARIES)/examples/compare build/model
 
-all: assumptions build/model
+all: assumptions lemmas build/model
 
 assumptions: $(SOURCES:.v=.vo)
 	@coqtop -q -batch $(FOLDERS) -l results/Assumptions.v | tee build/assumptions
 	@test "$$(grep -c 'Closed under the global context' build/assumptions)" = "$$(grep -c '^ *Theorem' results/Theorems.v)"
 	@! grep -nwE 'Admitted|admit|Axiom|Parameter|Conjecture' $(SOURCES)
+
+# Each lemma that the manual names must exist.
+lemmas:
+	@grep -ohE '`([A-Za-z]+Sound|Simulation)\.[a-z_]{2,}`' ../docs/*.md | tr -d '`' | while IFS=. read -r file lemma; do \
+	    grep -qE "(Lemma|Theorem) $$lemma " */$$file.v || { echo "error: the manual names $$file.$$lemma, which does not exist"; exit 1; }; \
+	done
 
 %.vo: %.v
 	@echo coqc $<
@@ -50,4 +56,4 @@ clean:
 
 -include build/dependencies
 
-.PHONY: all assumptions binaries corpus random compare weaken clean
+.PHONY: all assumptions lemmas binaries corpus random compare weaken clean
