@@ -184,7 +184,9 @@ inline void __pcc_print_pointer(int SINK, const void *pointer, int letter, int f
     }
 }
 
+// A null string is printed as glibc does.
 static void put_string_field(int SINK, const char *text, int flags, int width, long precision) {
+    if (!text) text = precision < 0 || precision > 5 ? "(null)" : "";
     long length = strnlen(text, precision), after = __pcc_open_field(SINK, 0, 0, length, flags & LEFT, width);
     put_bytes(SINK, text, length);
     __pcc_repeat(SINK, ' ', after);
@@ -192,7 +194,8 @@ static void put_string_field(int SINK, const char *text, int flags, int width, l
 
 inline void __pcc_print_string(int SINK, const char *text, int letter, int flags, int width, int precision) {
     if (width || precision >= 0) put_string_field(SINK, text, flags, width, precision);
-    else __pcc_put_text(SINK, text);
+    else if (text) __pcc_put_text(SINK, text);
+    else __pcc_put_word(SINK, '(' | 'n' << 8 | 'u' << 16 | 'l' << 24 | (long)'l' << 32 | (long)')' << 40);
 }
 
 static void put_char_field(int SINK, int byte, int flags, int width) {
@@ -212,10 +215,10 @@ inline int putc(int byte, FILE *stream) { return fputc(byte, stream); }
 inline int fputs(const char *text, FILE *stream) { return __pcc_put_text(__pcc_sink(stream), text), 1; }
 
 int puts(const char *text) {
-    int length = 0;
-    for (int byte; (byte = text[length++]);) __core_putc(byte);
+    const char *end = text;
+    for (int byte; (byte = *end); end++) __core_putc(byte);
     __core_putc('\n');
-    return length;
+    return end - text + 1;
 }
 
 inline size_t fwrite(const void *from, size_t size, size_t items, FILE *stream) {

@@ -36,15 +36,16 @@ static long put_decimal(int SINK, int LETTER, int sign, int flags, int width, lo
         round_at(first + 1 + precision);
         if (first < end) exponent = point - first - 1;
         if ((LETTER | 32) == 'g') {
-            is_scientific = exponent < -4 || exponent > precision;
-            if (!is_scientific) precision -= exponent;
+            if (exponent < -4 || exponent > precision) is_scientific = 1;
+            else precision -= exponent;
         }
         if (is_scientific) point -= exponent;
-        if ((LETTER | 32) == 'g' && !(flags & ALTERNATE) && precision > end - point)
-            precision = end > point ? end - point : 0;
+        long decimals = end > point ? end - point : 0;
+        if ((LETTER | 32) == 'g' && !(flags & ALTERNATE) && decimals < precision) precision = decimals & INDEX_MASK;
     }
     int start = first < point && first < end ? first : point - 1, has_point = precision || flags & ALTERNATE;
-    long length = point - start + has_point + precision + is_scientific * (4 + (exponent * exponent >= 10000));
+    long length = ((point - start) & INDEX_MASK) + has_point + precision;
+    if (is_scientific) length += 4 + (exponent * exponent >= 10000);
     long after = __pcc_open_field(SINK, sign, 0, length, flags, width);
     WHILE(DECIMAL_START, start < point) __pcc_put(SINK, '0' + __pcc_digit(start++));
     if (has_point) __pcc_put(SINK, '.');

@@ -30,10 +30,11 @@ inline int memcmp(const void *a, const void *b, size_t size) {
 
 inline int bcmp(const void *a, const void *b, size_t size) { return memcmp(a, b, size); }
 
-size_t strlen(const char *text) {
-    size_t length = 0;
-    while (text[length]) length++;
-    return length;
+// The loops over a string move a pointer, so that the checker can follow them through literals of several lengths.
+inline size_t strlen(const char *text) {
+    const char *end = text;
+    while (*end) end++;
+    return end - text;
 }
 
 // The index of the first `byte`, or `size`.
@@ -69,10 +70,10 @@ inline void *memmem(const void *bytes, size_t size, const void *wanted, size_t l
 }
 
 static int compare(const char *a, const char *b, size_t size, int IS_BOUNDED, int IGNORES_CASE) {
-    for (size_t at = 0; !IS_BOUNDED || at < size; at++) {
-        int left = BYTE(a, at), right = BYTE(b, at);
-        if (IGNORES_CASE) left = tolower(left), right = tolower(right);
-        if (left != right || !left) return left - right;
+    for (; !IS_BOUNDED || size--; a++, b++) {
+        int left = BYTE(a, 0), right = BYTE(b, 0);
+        int difference = IGNORES_CASE ? tolower(left) - tolower(right) : left - right;
+        if (difference || !left || !right) return difference;
     }
     return 0;
 }
@@ -126,9 +127,9 @@ inline char *strndup(const char *text, size_t size) {
 // The index of the first or the last `wanted`, the terminator included, or -1.
 static long find_char(const char *text, char wanted, int IS_LAST) {
     long found = -1;
-    for (long at = 0;; at++) {
-        char c = text[at];
-        if (c == wanted) found = at;
+    for (const char *at = text;; at++) {
+        char c = *at;
+        if (c == wanted) found = at - text;
         if (!c || (!IS_LAST && found >= 0)) return found;
     }
 }

@@ -46,6 +46,9 @@ impl<'a> Lowering<'a> {
                 if let Some(result) = self.formatted(expr, symbol.plain_name(), arguments, is_used)? {
                     return Ok(result);
                 }
+                if let Some(result) = self.compared_with_literal(expr, symbol.plain_name(), arguments)? {
+                    return Ok(result);
+                }
                 if self.symbols.is_absent(symbol) {
                     return self.call_pointer(callee, arguments, ty, is_used);
                 }
@@ -53,6 +56,19 @@ impl<'a> Lowering<'a> {
             }
         };
         self.call_function(expr, function, arguments, is_used, element)
+    }
+
+    /// `strcmp` reads no further than the end of a literal. Saying so lets the checker prove it for the other string.
+    fn compared_with_literal(&mut self, call: ExprId, name: &str, arguments: &[ExprId]) -> Result<Option<Scalar>> {
+        let ("strcmp", &[a, b]) = (name, arguments) else { return Ok(None) };
+        let are_pointers = [a, b].iter().all(|&text| self.unit.kind_of(text) == Kind::Pointer);
+        let Some(literal) = self.unit.string(a).or(self.unit.string(b)).filter(|_| are_pointers) else {
+            return Ok(None);
+        };
+        let texts = self.scalar_arguments(arguments)?.into_iter().map(|(text, _)| text);
+        let operands: Vec<_> = texts.chain([Scalar::int(literal.len() as i64 + 1)]).collect();
+        self.focus_on(call);
+        self.helper("strncmp", operands).map(Some)
     }
 
     /// What a block that a call allocates will hold. The type that its result is `converted` to may tell, or that of

@@ -57,6 +57,11 @@ impl Scalar {
         self.high < limit
     }
 
+    /// The least and the greatest value that this may have.
+    pub fn limits(&self) -> (i64, i64) {
+        (self.low, self.high)
+    }
+
     pub fn may_be_zero(&self) -> bool {
         self.low <= 0 && 0 <= self.high
     }

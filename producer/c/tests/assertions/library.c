@@ -31,6 +31,12 @@ int main(void) {
     PRINTS("(nil) 0x10 1.50", "%p %p %.2Lf", (void *)0, (void *)16, 1.5L);
     PRINTS("  ab|a  |on| é", "%4s|%-3.1s|%s|%3s", "ab", "ab", huge ? "on" : "off", huge ? "é" : "");
     PRINTS("  on", "%*s", (int)huge + 5, huge ? "on" : "off");
+    PRINTS("(null)| (null)||", "%s|%7s|%.2s|", hidden(NULL), hidden(NULL), hidden(NULL));
+    assert(sprintf(text, "%d", (signed char)(huge << 7)) == 4 && !strcmp(text, "-128"));
+    assert(sprintf(text, "%1x%%%c", (unsigned char)huge, 'a') == 4 && !strcmp(text, "ff%a"));
+    assert(sprintf(text, "%u %hhu", (short)huge, (int)huge) == 14 && !strcmp(text, "4294967295 255"));
+    assert(sprintf(text, "%lu%-3d", huge, 1) == 23 && !strcmp(text, "184467440737095516151  "));
+    assert(strcmp(hidden("on"), "o") > 0 && strcmp("on", hidden("one")) < 0 && !strcmp(hidden("a"), "a\0b"));
     assert(snprintf(text, 4, "%s and more", "some") == 13 && !strcmp(text, "som"));
     assert(asprintf(&end, "%d", 123) == 3 && !strcmp(end, "123"));
 

@@ -83,6 +83,7 @@ int main(void) {
     GIVES("\"\\\"\\\\n\\\" '\\\\''\"", TEXT("\n" '\''));
     GIVES("<: %>", <: %>);
     GIVES("1", TAIL(1));
+    GIVES("(1) (1,)", (TAIL(1)) (TAIL(1, )));
     GIVES("1,", TAIL(1, ));
     GIVES("1, 1", TAIL(1, ONE));
     GIVES("f(0) f(0,2)", ONLY() ONLY(2));

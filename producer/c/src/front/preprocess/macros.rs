@@ -258,7 +258,10 @@ impl Preprocessor<'_> {
             }
             let is_rest = call.rest().is_some() && call.parameter(&first) == call.rest();
             match result.pop_if(|_| std::mem::take(&mut is_pasted)) {
-                Some(comma) if comma.is(Punct::Comma) && is_rest => result.extend((!call.omits_rest).then_some(comma)),
+                Some(comma) if comma.is(Punct::Comma) && is_rest => {
+                    result.extend((!call.omits_rest).then_some(comma));
+                    piece[0].has_space &= piece[0].kind != NOTHING;
+                }
                 Some(left) => piece[0] = self.pasted(left, piece[0], call.span)?,
                 None => piece[0].has_space = first.has_space,
             }

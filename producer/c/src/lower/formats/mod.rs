@@ -19,6 +19,7 @@ const SHORT: i64 = 32;
 const SHORT_SIZE: i64 = 256;
 
 /// An argument after a format. A string literal is kept as text, so that printing it reads no memory.
+#[derive(Clone)]
 enum Argument {
     Value(Word),
     Literal(ExprId),
@@ -27,6 +28,7 @@ enum Argument {
 }
 
 /// A format and the arguments after it, as far as they have not been read.
+#[derive(Clone)]
 struct Format<'t> {
     text: &'t [u8],
     arguments: std::vec::IntoIter<Argument>,
@@ -91,20 +93,21 @@ impl Lowering<'_> {
         self.focus_on(call);
         let mut values = values.into_iter();
         let mut leading = || values.next().map_or(Scalar::int(0), |(value, _)| value);
+        let format = Format { text: &text, arguments: after.into_iter(), conversion: &text, at };
         let (none, unbounded) = (Scalar::int(0), Scalar::int(-1));
         let (stream, buffer, room) = match name {
             "printf" | "puts" => (Scalar::int(STDOUT), none, unbounded),
             "scanf" => (Scalar::int(STDIN), none, unbounded),
             "fprintf" | "fputs" => (self.helper("__pcc_sink", [leading()])?, none, unbounded),
             "fscanf" => (self.helper("__pcc_source", [leading()])?, none, unbounded),
-            "snprintf" => {
-                let (buffer, room) = (leading(), leading());
+            "snprintf" | "sprintf" => {
+                let buffer = leading();
+                let room = if name == "snprintf" { leading() } else { Scalar::int(format.room().unwrap_or(-1)) };
                 let is_short = matches!(room.as_int(), Some(1..=SHORT_SIZE));
                 (Scalar::int(if is_short { STRING | SHORT } else { STRING }), buffer, room)
             }
             _ => (Scalar::int(STRING), leading(), unbounded),
         };
-        let format = Format { text: &text, arguments: after.into_iter(), conversion: &text, at };
         if name.ends_with("scanf") {
             return self.scan(stream, buffer, format, is_used).map(Some);
         }

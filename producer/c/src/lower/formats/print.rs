@@ -1,6 +1,6 @@
 //! The `printf` family.
 
-use super::{Argument, COUNTED, Format, STDOUT, STRING};
+use super::{Argument, COUNTED, Format, SHORT_SIZE, STDOUT, STRING};
 use crate::lower::address::Address;
 use crate::lower::{Lowering, Result};
 use crate::scalar::Scalar;
@@ -116,6 +116,34 @@ impl Lowering<'_> {
         let mut operands = vec![sink.clone(), value, Scalar::int(letter.into()), Scalar::int(flags), width, precision];
         operands.extend((helper == "__pcc_print_integer").then(|| Scalar::int(bytes.into())));
         self.helper(helper, operands).map(drop)
+    }
+}
+
+impl Format<'_> {
+    /// A size that surely holds what is printed and its terminator, if that is only text, characters and integers.
+    pub(super) fn room(&self) -> Option<i64> {
+        let (mut format, mut room) = (self.clone(), 1);
+        while let Some(byte) = format.next() {
+            room += if byte == b'%' && !format.eat(b'%') { format.longest_conversion()? } else { 1 };
+        }
+        Some(room).filter(|&room| room <= SHORT_SIZE)
+    }
+
+    fn longest_conversion(&mut self) -> Option<i64> {
+        while self.eat(b'-') || self.eat(b'0') {}
+        let width = self.number().unwrap_or(0);
+        let (bytes, letter) = (self.length(), self.next()?);
+        let Argument::Value((value, _)) = self.arguments.next()? else { return None };
+        let (low, high) = value.exact(Kind::Int { bytes, signed: b"di".contains(&letter) }).limits();
+        let highest = if low < 0 { u64::MAX } else { high as u64 };
+        let longest = match letter {
+            b'c' => 1,
+            b'd' | b'i' => low.to_string().len().max(high.to_string().len()),
+            b'u' => highest.to_string().len(),
+            b'x' | b'X' => format!("{highest:x}").len(),
+            _ => return None,
+        };
+        Some(width.max(longest as i64))
     }
 }
 
