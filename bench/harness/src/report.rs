@@ -1,7 +1,8 @@
-//! The figures as Markdown, with aligned columns so that they read in a terminal too.
+//! The figures as Markdown.
 
-use crate::measure::Row;
-use crate::targets::{COSTS, MAX_GROWTH, RATIOS, Value, Verdict, corpus_sum, growths, is_unfriendly};
+use crate::costs::{COSTS, Costs};
+use crate::speed::{Runner, Speed};
+use crate::table::{bytes, digits, percent, seconds, table};
 use anyhow::{Context, Result};
 use std::{env, fs, iter, thread};
 
@@ -15,20 +16,19 @@ pub fn fill(page: &str, figures: &str) -> Result<String> {
     Ok(format!("{before}{BEGIN}\n\n{figures}\n{END}{after}"))
 }
 
-pub fn markdown(rows: &[Row], verdicts: &[Verdict], clang: &str) -> String {
-    let sum = corpus_sum(rows);
-    let (generated, corpus): (Vec<&Row>, Vec<&Row>) = rows.iter().partition(|row| row.generated.is_some());
-    let (unfriendly, mixed): (Vec<&Row>, Vec<&Row>) = generated.into_iter().partition(|row| is_unfriendly(row));
+pub fn markdown(speeds: &[Speed], costs: &[Costs], failures: &[String], versions: &str) -> String {
     let sections = [
-        ("Targets", summary(verdicts)),
-        ("Ratios", ratios(corpus.into_iter().chain(&sum).chain(mixed))),
-        ("Growth for ten times the program", growth(rows)),
-        ("Ratios on the unfriendly shapes", ratios(unfriendly.into_iter())),
-        ("Times", times(rows)),
-        ("Sizes", sizes(rows)),
+        ("Running, in the mean", means(speeds)),
+        ("Checking and producing, in the mean", mean_costs(costs)),
+        ("Run time over that of gcc -O2", runs(speeds)),
+        ("What the certificate buys, and compiling", proofs(speeds)),
+        ("Checking and producing", times(costs)),
+        ("Sizes", sizes(costs)),
+        ("Growth for ten times the program", growth(costs)),
     ];
     let shown = sections.iter().filter(|(_, text)| !text.is_empty());
-    let setting = format!("Measured on {}.\n{}Peers: {clang}, {}.\n", machine(), load_warning(), crate::wasm::VERSIONS);
+    let missing = if failures.is_empty() { String::new() } else { format!("Not measured: {}.\n", failures.join(", ")) };
+    let setting = format!("Measured on {}.\n{}Peers: {versions}.\n{missing}", machine(), load_warning());
     iter::once(setting).chain(shown.map(|(title, text)| format!("\n### {title}\n\n{text}"))).collect()
 }
 
@@ -64,102 +64,124 @@ fn machine() -> String {
     )
 }
 
-fn summary(verdicts: &[Verdict]) -> String {
-    let line = |verdict: &Verdict| {
-        let result = match verdict.misses.len() {
-            0 => format!("pass on all {}", verdict.cases),
-            misses => format!("**miss** on {misses} of {}", verdict.cases),
-        };
-        let (name, worst) = &verdict.worst;
-        vec![verdict.meaning.clone(), verdict.target.to_string(), cell(Some(*worst), None), name.clone(), result]
+/// The figure of a program that heads a line or a column.
+type Ratio = (&'static str, fn(&Speed) -> f64);
+
+const OVER_GCC: [Ratio; 5] = [
+    ("native", |speed| speed.ratio(Runner::Native, Runner::Gcc)),
+    ("wasmtime", |speed| speed.ratio(Runner::Wasmtime, Runner::Gcc)),
+    ("ASan", |speed| speed.ratio(Runner::Sanitized, Runner::Gcc)),
+    ("interpreter", |speed| speed.ratio(Runner::Interpreter, Runner::Gcc)),
+    ("wasmi", |speed| speed.ratio(Runner::Wasmi, Runner::Gcc)),
+];
+const OVER_PEERS: [Ratio; 3] = [
+    ("native / wasmtime", |speed| speed.ratio(Runner::Native, Runner::Wasmtime)),
+    ("interpreter / wasmi", |speed| speed.ratio(Runner::Interpreter, Runner::Wasmi)),
+    ("compiling / wasmtime's", |speed| speed.load(Runner::Native) / speed.load(Runner::Wasmtime)),
+];
+const UNCHECKED: &str = "executed checks that go";
+const BOUGHT: [Ratio; 2] = [
+    ("empty certificate / native", |speed| speed.ratio(Runner::NativeUnproved, Runner::Native)),
+    ("empty certificate / interpreter", |speed| speed.ratio(Runner::InterpreterUnproved, Runner::Interpreter)),
+];
+
+fn means(speeds: &[Speed]) -> String {
+    let groups =
+        speeds.chunk_by(|a, b| a.group == b.group).map(|group| (group[0].group.as_str(), group.iter().collect()));
+    let safe = speeds.iter().filter(|speed| speed.is_safe()).collect();
+    let mut groups: Vec<(&str, Vec<&Speed>)> = groups.chain([("`safe` programs", safe)]).collect();
+    groups.retain(|(_, members)| !members.is_empty());
+    let line = |name: String, ratio: fn(&Speed) -> f64| {
+        named(&name, groups.iter().map(|(_, members)| digits(geometric_mean(members.iter().copied().map(ratio)))))
     };
-    table(["ratio", "at most", "worst", "on", "result"], verdicts.iter().map(line))
+    let unchecked = groups.iter().map(|(_, members)| percent(mean(members.iter().map(|speed| speed.unchecked))));
+    let unchecked = named(UNCHECKED, unchecked);
+    let counts = named("programs", groups.iter().map(|(_, members)| members.len().to_string()));
+    let over_gcc = OVER_GCC.map(|(name, ratio)| line(format!("{name} / gcc -O2"), ratio));
+    let others = OVER_PEERS.into_iter().chain(BOUGHT).map(|(name, ratio)| line(name.into(), ratio));
+    let lines = iter::once(counts).chain(over_gcc).chain(others).chain([unchecked]).filter(|_| !groups.is_empty());
+    table(iter::once("figure").chain(groups.iter().map(|&(name, _)| name)), lines)
 }
 
-fn ratios<'a>(rows: impl Iterator<Item = &'a Row>) -> String {
-    let line = |row: &Row| named(&row.name, RATIOS.map(|ratio| cell((ratio.of)(row), ratio.target)));
-    table(iter::once("program").chain(RATIOS.map(|ratio| ratio.heading)), rows.map(line))
+fn mean_costs(costs: &[Costs]) -> String {
+    let line = |group: &[Costs]| {
+        let check = geometric_mean(group.iter().filter_map(|row| Some(row.check / row.validate?)));
+        let produce = digits(geometric_mean(group.iter().map(|row| row.produce / row.clang)));
+        let below = if group.iter().any(|row| row.clang_stopped) { "< " } else { "" };
+        let share = mean(group.iter().map(|row| row.certificate / row.program));
+        named(&group[0].group, [digits(check), format!("{below}{produce}"), percent(share)])
+    };
+    let headings = ["group", "check / wasmparser", "produce / clang -O2", "certificate's share"];
+    table(headings, costs.chunk_by(|a, b| a.group == b.group).map(line))
 }
 
-fn growth(rows: &[Row]) -> String {
-    let factor = |value| cell(Some(value), Some(MAX_GROWTH));
-    let lines = growths(rows).into_iter().map(|growth| named(&growth.name, growth.factors.map(factor)));
-    table(iter::once("programs").chain(COSTS.map(|cost| cost.heading)), lines)
+fn mean(figures: impl Iterator<Item = f64>) -> f64 {
+    let (sum, count) = figures.fold((0.0, 0.0), |(sum, count), figure| (sum + figure, count + 1.0));
+    sum / count
 }
 
-fn times(rows: &[Row]) -> String {
-    let peer = |time: Option<f64>| time.map_or("no peer".into(), seconds);
-    let line = |row: &Row| {
+fn geometric_mean(ratios: impl Iterator<Item = f64>) -> f64 {
+    mean(ratios.map(f64::ln)).exp()
+}
+
+fn runs(speeds: &[Speed]) -> String {
+    let line = |speed: &Speed| {
+        let ratios = OVER_GCC.map(|(_, ratio)| digits(ratio(speed)));
+        named(&speed.name, [speed.group.clone(), seconds(speed.time(Runner::Gcc))].into_iter().chain(ratios))
+    };
+    table(["program", "group", "gcc -O2"].into_iter().chain(OVER_GCC.map(|(name, _)| name)), speeds.iter().map(line))
+}
+
+fn proofs(speeds: &[Speed]) -> String {
+    let line = |speed: &Speed| {
+        let proved = [format!("{} of {}", speed.checks_proved, speed.checks), percent(speed.unchecked)];
+        let compiling = [Runner::Native, Runner::Wasmtime].map(|runner| seconds(speed.load(runner)));
+        named(&speed.name, proved.into_iter().chain(BOUGHT.map(|(_, ratio)| digits(ratio(speed)))).chain(compiling))
+    };
+    let headings = ["program", "checks proved", UNCHECKED, BOUGHT[0].0, BOUGHT[1].0, "compiling", "wasmtime's"];
+    table(headings, speeds.iter().map(line))
+}
+
+fn times(costs: &[Costs]) -> String {
+    let line = |row: &Costs| {
         let statements = row.generated.map_or(String::new(), |generated| generated.statements.to_string());
-        let clang = format!("{}{}", if row.clang_stopped { "> " } else { "" }, seconds(row.clang));
-        let [check, produce, run] = [row.check, row.produce, row.run].map(seconds);
-        let [validate, bare, wasmi] = [row.validate, row.validate_bare, row.wasmi].map(peer);
-        named(&row.name, [statements, check, validate, bare, produce, clang, run, wasmi])
+        let [validate, check_ratio] =
+            row.validate.map_or(["no peer".into(), String::new()], |time| [seconds(time), digits(row.check / time)]);
+        let (above, below) = if row.clang_stopped { ("> ", "< ") } else { ("", "") };
+        let (clang, ratio) =
+            (format!("{above}{}", seconds(row.clang)), format!("{below}{}", digits(row.produce / row.clang)));
+        let cells = [statements, seconds(row.check), validate, check_ratio, seconds(row.produce), clang, ratio];
+        named(&row.name, cells.into_iter().chain([seconds(row.compile)]))
     };
-    let headings = ["program", "C statements", "check", "wasmparser", "no libc", "produce", "clang", "run", "wasmi"];
-    table(headings, rows.iter().map(line))
+    let headings = ["program", "C statements", "check", "wasmparser", "ratio", "produce", "clang", "ratio", "compile"];
+    table(headings, costs.iter().map(line))
 }
 
-fn sizes(rows: &[Row]) -> String {
-    let line = |row: &Row| {
-        let files =
-            [row.program, row.certificate, row.bundle].map(Some).into_iter().chain([row.module, row.module_bare]);
-        let sizes = files.chain([row.producer_memory, row.checker_memory].map(Some));
-        let sizes = sizes.map(|size| size.map_or("no peer".into(), bytes));
-        named(&row.name, sizes.chain([format!("{:.0}%", 100.0 * row.removed)]))
+fn sizes(costs: &[Costs]) -> String {
+    let line = |row: &Costs| {
+        let share = percent(row.certificate / row.program);
+        let files = [bytes(row.program), bytes(row.certificate), share, bytes(row.bundle), bytes(row.module)];
+        named(&row.name, files.into_iter().chain([row.producer_memory, row.checker_memory].map(bytes)))
     };
-    let headings = ["program", "encoded", "certificate", "bundle", "module", "no libc"];
-    table(headings.into_iter().chain(["producer memory", "checker memory", "removed"]), rows.iter().map(line))
+    let headings =
+        ["program", "encoded", "certificate", "share", "bundle", "module", "producer memory", "checker memory"];
+    table(headings, costs.iter().map(line))
+}
+
+fn growth(costs: &[Costs]) -> String {
+    let line = |(small, large): (&Costs, &Costs)| {
+        let (from, to) = (small.generated?, large.generated?);
+        let scale = 10.0 * from.statements as f64 / to.statements as f64;
+        let factors = COSTS.map(|cost| digits(scale * (cost.of)(large) / (cost.of)(small)));
+        (from.shape == to.shape && 10 * from.size == to.size)
+            .then(|| named(&format!("{} to {}", small.name, to.size), factors))
+    };
+    let pairs = costs.iter().flat_map(|small| costs.iter().map(move |large| (small, large)));
+    table(iter::once("programs").chain(COSTS.map(|cost| cost.heading)), pairs.filter_map(line))
 }
 
 fn named(name: &str, cells: impl IntoIterator<Item = String>) -> Vec<String> {
     iter::once(name.into()).chain(cells).collect()
-}
-
-fn cell(value: Option<Value>, target: Option<f64>) -> String {
-    let Some(value) = value else { return "no peer".into() };
-    let verdict = target.map_or("", |target| if value.misses(target) { " **miss**" } else { " pass" });
-    format!("{}{}{verdict}", if value.is_bound { "< " } else { "" }, digits(value.number))
-}
-
-/// Three digits, or three decimals below 1.
-fn digits(number: f64) -> String {
-    let decimals = [1.0, 10.0, 100.0].iter().filter(|&&bound| number < bound).count();
-    format!("{number:.decimals$}")
-}
-
-fn scaled(mut amount: f64, units: [&str; 4]) -> String {
-    let mut unit = 0;
-    while amount >= 999.5 && unit + 1 < units.len() {
-        (amount, unit) = (amount / 1000.0, unit + 1);
-    }
-    let number = digits(amount);
-    let number = if number.contains('.') { number.trim_end_matches('0').trim_end_matches('.') } else { &number };
-    format!("{number} {}", units[unit])
-}
-
-pub fn seconds(time: f64) -> String {
-    scaled(time * 1e9, ["ns", "µs", "ms", "s"])
-}
-
-pub fn bytes(size: f64) -> String {
-    scaled(size, ["B", "kB", "MB", "GB"])
-}
-
-/// A table with no lines is no text at all.
-fn table<'a>(headings: impl IntoIterator<Item = &'a str>, lines: impl Iterator<Item = Vec<String>>) -> String {
-    let mut lines: Vec<_> = iter::once(headings.into_iter().map(String::from).collect()).chain(lines).collect();
-    if lines.len() == 1 {
-        return String::new();
-    }
-    let width = |column: usize| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or_default();
-    let widths: Vec<_> = (0..lines[0].len()).map(width).collect();
-    lines.insert(1, widths.iter().map(|&width| "-".repeat(width)).collect());
-    let text = |line: &Vec<String>| {
-        let cells: String = line.iter().zip(&widths).map(|(cell, &width)| format!("| {cell:width$} ")).collect();
-        cells + "|\n"
-    };
-    lines.iter().map(text).collect()
 }
 
 #[cfg(test)]
@@ -173,11 +195,5 @@ mod tests {
         assert!(filled.contains("first figures") && filled.contains("## Method"));
         assert_eq!(fill(&filled, "second figures").unwrap(), fill(page, "second figures").unwrap());
         assert!(fill("a page without the marks", "figures").is_err());
-    }
-
-    #[test]
-    fn amounts_have_three_digits_and_a_unit() {
-        assert_eq!([100.0, 999.7, 12_345.0].map(bytes), ["100 B", "1 kB", "12.3 kB"]);
-        assert_eq!([0.000_25, 120.0].map(seconds), ["250 µs", "120 s"]);
     }
 }

@@ -1,9 +1,7 @@
 //! The WebAssembly peers: wasmparser validates a module, and wasmi runs it.
 
-use crate::timing::timed;
-use crate::workload::Output;
-use anyhow::{Context, Result, bail};
-use std::time::Duration;
+use crate::timing::{Ran, timed};
+use anyhow::{Result, bail};
 use wasmi::{Caller, CompilationMode, Config, Engine, Extern, Linker, Module, Store};
 use wasmparser::{FuncValidatorAllocations, Parser, ValidPayload, Validator};
 
@@ -72,7 +70,7 @@ impl Interpreter {
     }
 
     /// Runs a new instance. The time leaves out its instantiation.
-    pub fn run(&self, stdin: &str) -> Result<(Output, Duration)> {
+    pub fn run(&self, stdin: &str) -> Result<Ran> {
         let mut store =
             Store::new(self.linker.engine(), Streams { input: stdin.into(), bytes_read: 0, output: vec![] });
         let instance = self.linker.instantiate_and_start(&mut store, &self.module)?;
@@ -83,8 +81,7 @@ impl Interpreter {
             Err((Some(status), _)) => status,
             Err((None, error)) => bail!("wasmi stopped: {error}"),
         };
-        let stdout = String::from_utf8(store.into_data().output).context("wasmi's output is not text")?;
-        Ok((Output { stdout, exit }, time))
+        Ok(Ran { stdout: store.into_data().output, succeeded: exit == 0, load: 0.0, run: time.as_secs_f64() })
     }
 }
 

@@ -1,42 +1,36 @@
 //! The programs that are measured, and their inputs.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use pcc_generate::{Shape, generate};
 use serde::Deserialize;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 const SEED: u64 = 1;
-const MIXED_SIZES: [usize; 6] = [1_000, 5_000, 10_000, 50_000, 100_000, 500_000];
-const LARGEST_QUICK_SIZE: usize = 50_000;
+const MIXED_SIZES: [usize; 4] = [1_000, 3_000, 10_000, 30_000];
+const LARGE_MIXED_SIZES: [usize; 2] = [100_000, 300_000];
 /// Each is measured at this size and at ten times it.
 const UNFRIENDLY: [(Shape, usize); 6] = [
-    (Shape::Procedure, 3_000),
-    (Shape::Variables, 500),
-    (Shape::Nested, 20),
-    (Shape::Chain, 500),
-    (Shape::Recursive, 300),
-    (Shape::Helper, 500),
+    (Shape::Procedure, 1_000),
+    (Shape::Variables, 300),
+    (Shape::Nested, 12),
+    (Shape::Chain, 150),
+    (Shape::Recursive, 100),
+    (Shape::Helper, 200),
 ];
-/// A generated program runs for about this many statements of its text, and at least `MIN_ROUNDS` rounds.
-const STATEMENTS_TIMES_ROUNDS: usize = 500_000;
-const MIN_ROUNDS: usize = 3;
+/// The rounds that a generated program is run for, to compare the engines' results.
+const ROUNDS: &str = "3";
 
+#[derive(Clone)]
 pub struct Workload {
     pub name: String,
-    pub source: PathBuf,
-    /// `None` for a program of the corpus.
+    pub group: String,
+    pub sources: Vec<PathBuf>,
+    /// For the preprocessor.
+    pub flags: Vec<String>,
+    /// The standard input of each run.
+    pub inputs: Vec<String>,
     pub generated: Option<Generated>,
-    pub runs: Vec<Run>,
-}
-
-impl Workload {
-    /// At `-O0` clang gives each temporary a local, and the peers refuse a function with more than 50,000. Finding
-    /// that out would take clang a minute.
-    pub fn fits_webassembly(&self) -> bool {
-        let is_one_function = |shape| matches!(shape, Shape::Procedure | Shape::Variables);
-        !self.generated.is_some_and(|program| is_one_function(program.shape) && program.statements > 10_000)
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -46,54 +40,62 @@ pub struct Generated {
     pub statements: usize,
 }
 
+/// A run that the corpus records.
 #[derive(Deserialize)]
-pub struct Run {
-    pub stdin: String,
-    /// What the corpus records from gcc.
-    #[serde(rename = "source")]
-    pub expected: Option<Output>,
+struct Recorded {
+    stdin: String,
 }
 
-/// What a run shows.
-#[derive(Clone, Debug, Deserialize, PartialEq)]
-pub struct Output {
-    pub stdout: String,
-    pub exit: i32,
+fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
+    let entries = fs::read_dir(folder).with_context(|| format!("cannot read {}", folder.display()))?;
+    let mut paths = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+    paths.sort();
+    Ok(paths)
 }
 
-/// The corpus, and then the generated programs, which are written to `folder`.
-pub fn list(corpus: &Path, folder: &Path, quick: bool) -> Result<Vec<Workload>> {
-    let mut sources = fs::read_dir(corpus)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
-    sources.retain(|path| path.extension().is_some_and(|ending| ending == "c"));
-    sources.sort();
-    fs::create_dir_all(folder)?;
-    let mixed = MIXED_SIZES.into_iter().filter(|&size| !quick || size <= LARGEST_QUICK_SIZE);
+fn is_c(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| ending == "c")
+}
+
+/// Each C file, and each folder of them. The input of `X` or `X.c` is `X.in`, or those that `X.json` records.
+pub fn in_folder(folder: &Path, group: &str) -> Result<Vec<Workload>> {
+    let mut workloads = Vec::new();
+    for path in entries(folder)? {
+        let mut sources = if path.is_dir() { entries(&path)? } else { vec![path.clone()] };
+        sources.retain(|source| is_c(source));
+        if sources.is_empty() {
+            continue;
+        }
+        let flags = fs::read_to_string(path.join("flags")).unwrap_or_default();
+        let inputs = match fs::read(path.with_extension("json")) {
+            Ok(json) => serde_json::from_slice::<Vec<Recorded>>(&json)?.into_iter().map(|run| run.stdin).collect(),
+            Err(_) => vec![fs::read_to_string(path.with_extension("in")).unwrap_or_default()],
+        };
+        let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let flags = flags.split_whitespace().map(String::from).collect();
+        workloads.push(Workload { name, group: group.into(), sources, flags, inputs, generated: None });
+    }
+    ensure!(!workloads.is_empty(), "{} holds no C program", folder.display());
+    Ok(workloads)
+}
+
+/// Writes the generated programs to `folder`.
+pub fn generated(folder: &Path, large: bool) -> Result<Vec<Workload>> {
+    let mixed = MIXED_SIZES.into_iter().chain(LARGE_MIXED_SIZES.into_iter().filter(|_| large));
     let unfriendly = UNFRIENDLY.into_iter().flat_map(|(shape, size)| [(shape, size), (shape, 10 * size)]);
     let shapes = mixed.map(|size| (Shape::Mixed, size)).chain(unfriendly);
-    sources.into_iter().map(read).chain(shapes.map(|(shape, size)| write(folder, shape, size))).collect()
+    shapes.map(|(shape, size)| write(folder, format!("{}-{size}", shape.name()), (shape, size), SEED)).collect()
 }
 
 /// A program that is not measured, and is too large for a processor to learn.
 pub fn decoy(folder: &Path) -> Result<Workload> {
-    let (name, source) = ("decoy".into(), folder.join("decoy.c"));
-    fs::write(&source, generate(Shape::Mixed, 10_000, SEED + 1).text)?;
-    Ok(Workload { name, source, generated: None, runs: vec![] })
+    write(folder, "decoy".into(), (Shape::Mixed, 3_000), SEED + 1)
 }
 
-fn read(source: PathBuf) -> Result<Workload> {
-    let path = source.with_extension("json");
-    let context = || format!("cannot read {}", path.display());
-    let runs = serde_json::from_slice(&fs::read(&path).with_context(context)?).with_context(context)?;
-    let name = source.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-    Ok(Workload { name, source, generated: None, runs })
-}
-
-fn write(folder: &Path, shape: Shape, size: usize) -> Result<Workload> {
-    let name = format!("{}-{size}", shape.name());
-    let source = folder.join(format!("{name}.c"));
-    let program = generate(shape, size, SEED);
+fn write(folder: &Path, name: String, (shape, size): (Shape, usize), seed: u64) -> Result<Workload> {
+    let (source, program) = (folder.join(format!("{name}.c")), generate(shape, size, seed));
     fs::write(&source, program.text)?;
-    let rounds = MIN_ROUNDS.max(STATEMENTS_TIMES_ROUNDS / program.statements);
-    let runs = vec![Run { stdin: rounds.to_string(), expected: None }];
-    Ok(Workload { name, source, generated: Some(Generated { shape, size, statements: program.statements }), runs })
+    let generated = Some(Generated { shape, size, statements: program.statements });
+    let (group, inputs) = ("generated".into(), vec![ROUNDS.into()]);
+    Ok(Workload { name, group, sources: vec![source], flags: Vec::new(), inputs, generated })
 }
