@@ -125,6 +125,17 @@ impl Entry<'_> {
         for (base, end) in body.accesses.iter().filter(|(base, end)| self.has_open_length(*base) && body.changes(end)) {
             guesses.extend(length(*base).plus(end, -1));
         }
+        // In `while (n--) *p++`, what is left of the count fits what is left of the block.
+        let moving = || body.changes.keys().copied().filter(|&var| self.is_usable(var));
+        for pointer in moving().filter(|&var| self.step(var) > 0 && self.range(var).is_address()) {
+            let least = Linear::int(self.range(pointer).length.0.into());
+            let room = if self.has_open_length(pointer) { length(pointer) } else { least }.plus(&value(pointer), -1);
+            let counts = moving().filter(|&var| self.step(var) < 0 && self.range(var).is_integer());
+            guesses.extend(counts.filter_map(|count| {
+                let stride = self.step(pointer).checked_div(self.step(count))?;
+                room?.plus(&value(count), stride.try_into().ok()?)
+            }));
+        }
         let mut kept = Vec::new();
         for guess in guesses {
             let is_relation = guess.terms().nth(1).is_some();
