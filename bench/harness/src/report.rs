@@ -86,9 +86,9 @@ const BOUGHT: [Ratio; 2] = [
 ];
 
 fn means(speeds: &[Speed]) -> String {
-    let groups =
-        speeds.chunk_by(|a, b| a.group == b.group).map(|group| (group[0].group.as_str(), group.iter().collect()));
-    let safe = speeds.iter().filter(|speed| speed.is_safe()).collect();
+    let (hollow, speeds): (Vec<&Speed>, Vec<&Speed>) = speeds.iter().partition(|speed| speed.is_hollow);
+    let groups = speeds.chunk_by(|a, b| a.group == b.group).map(|group| (group[0].group.as_str(), group.to_vec()));
+    let safe = speeds.iter().copied().filter(|speed| speed.is_safe()).collect();
     let mut groups: Vec<(&str, Vec<&Speed>)> = groups.chain([("`safe` programs", safe)]).collect();
     groups.retain(|(_, members)| !members.is_empty());
     let line = |name: String, ratio: fn(&Speed) -> f64| {
@@ -100,7 +100,12 @@ fn means(speeds: &[Speed]) -> String {
     let over_gcc = OVER_GCC.map(|(name, ratio)| line(format!("{name} / gcc -O2"), ratio));
     let others = OVER_PEERS.into_iter().chain(BOUGHT).map(|(name, ratio)| line(name.into(), ratio));
     let lines = iter::once(counts).chain(over_gcc).chain(others).chain([unchecked]).filter(|_| !groups.is_empty());
-    table(iter::once("figure").chain(groups.iter().map(|&(name, _)| name)), lines)
+    let text = table(iter::once("figure").chain(groups.iter().map(|&(name, _)| name)), lines);
+    if hollow.is_empty() {
+        return text;
+    }
+    let names = hollow.iter().map(|speed| speed.name.as_str()).collect::<Vec<_>>().join(", ");
+    format!("{text}\nLeft out, because the certificate removes over 90% of the steps: {names}.\n")
 }
 
 fn mean_costs(costs: &[Costs]) -> String {

@@ -47,6 +47,8 @@ pub struct Speed {
     pub checks_proved: u64,
     /// Of the checks that the source executes, the share that the bundle does not.
     pub unchecked: f64,
+    /// The bundle takes under a tenth of the source's steps, so its time says nothing about an engine.
+    pub is_hollow: bool,
     /// For each runner, its least seconds for all inputs, and for loading.
     times: [f64; 8],
     loads: [f64; 8],
@@ -100,9 +102,10 @@ pub fn measure(tools: &Tools, workload: &Workload) -> Result<Speed> {
 
     let (name, group) = (workload.name.clone(), workload.group.clone());
     let (checks, checks_proved) = (accepted.checks().into(), accepted.checks_proved().into());
-    let checks_run = |bundle| workload.inputs.iter().map(|stdin| tools.checks_run(bundle, stdin)).sum::<Result<u64>>();
-    let unchecked = 1.0 - checks_run(&proved)? as f64 / checks_run(&unproved)?.max(1) as f64;
-    let mut speed = Speed { name, group, checks, checks_proved, unchecked, times: [f64::MAX; 8], loads: [f64::MAX; 8] };
+    let (left, all) = (tools.count(&proved, &workload.inputs)?, tools.count(&unproved, &workload.inputs)?);
+    let (unchecked, is_hollow) = (1.0 - left.checks as f64 / all.checks.max(1) as f64, left.steps < all.steps / 10);
+    let (times, loads) = ([f64::MAX; 8], [f64::MAX; 8]);
+    let mut speed = Speed { name, group, checks, checks_proved, unchecked, is_hollow, times, loads };
     let expected = workload.inputs.iter().map(|stdin| run(Runner::Gcc, stdin)).collect::<Result<Vec<_>>>()?;
     let mut spent = [0.0; 8];
     // They take turns, so that a busy spell of the machine meets all.

@@ -41,9 +41,11 @@ struct Produced {
     pin: String,
 }
 
-#[derive(Deserialize)]
-struct Counted {
-    checks: u64,
+/// What runs have executed.
+#[derive(Default, Deserialize)]
+pub struct Counted {
+    pub steps: u64,
+    pub checks: u64,
 }
 
 impl Tools {
@@ -87,10 +89,13 @@ impl Tools {
         command
     }
 
-    /// How many checks a run of the bundle executes.
-    pub fn checks_run(&self, bundle: &Path, stdin: &str) -> Result<u64> {
-        let output = self.pcc_run(bundle, "auto").arg("--json").stdin(File::open(self.input(stdin)?)?).output()?;
-        Ok(serde_json::from_slice::<Counted>(&output.stdout)?.checks)
+    /// The sums over a run of the bundle on each input.
+    pub fn count(&self, bundle: &Path, inputs: &[String]) -> Result<Counted> {
+        inputs.iter().try_fold(Counted::default(), |sum, stdin| {
+            let output = self.pcc_run(bundle, "auto").arg("--json").stdin(File::open(self.input(stdin)?)?).output()?;
+            let Counted { steps, checks } = serde_json::from_slice(&output.stdout)?;
+            Ok(Counted { steps: sum.steps + steps, checks: sum.checks + checks })
+        })
     }
 
     /// A file that holds `text`, to be a command's input.
