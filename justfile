@@ -12,18 +12,23 @@ test:
 
 # Checks formatting and lints, in every workspace.
 lint:
-    for manifest in Cargo.toml bench/Cargo.toml device/Cargo.toml fuzz/Cargo.toml; do \
-        cargo fmt --all --check --manifest-path $manifest && \
-        cargo clippy --locked --workspace --all-targets --manifest-path $manifest -- -D warnings || exit; \
-    done
+    .ci/lint
+
+# Installs the tools on Debian 12, and runs every check.
+ci:
+    .ci/run
 
 # Runs the property tests on many more programs.
 soak rounds="50":
-    PCC_ROUNDS={{rounds}} cargo test -p pcc-checker --test random
+    PCC_ROUNDS={{rounds}} cargo test --workspace --test random
+
+# Builds the Coq proof, and compares the Rust checker with the proved one. It needs Coq.
+proof cases="3000":
+    make -C proof -j2 compare CASES={{cases}}
 
 # Builds the firmware, runs it on an emulated Cortex-M, and measures flash and RAM.
-device:
-    device/run
+device *parts:
+    device/run {{parts}}
 
 # Measures pcc beside wasmparser, clang and wasmi.
 bench *options:

@@ -29,7 +29,7 @@ static bool says(const pcc_report *about, const char *part, size_t count) {
 }
 
 static void load(void) {
-    void log_text(const char*); if (unruly_load(BUNDLE(unruly), &limits, &report)) log_text(report.code),fail(32);
+    CHECK(unruly_load(BUNDLE(unruly), &limits, &report) == PCC_OK);
 }
 
 static struct { const uint8_t *bytes; size_t count; uint8_t copy[2]; int calls; } sunk;

@@ -271,10 +271,11 @@ impl Translator {
             }
         }
         self.operands.clear();
-        if op.has_check() && !is_proved {
-            if let Some(node) = self.nodes[first..].iter_mut().rfind(|node| node.may_abort()) {
-                node.is_check = true;
-            }
+        if op.has_check()
+            && !is_proved
+            && let Some(node) = self.nodes[first..].iter_mut().rfind(|node| node.may_abort())
+        {
+            node.is_check = true;
         }
         if let Some(Var::Local(local)) = op.target() {
             self.assigned.write(local);
