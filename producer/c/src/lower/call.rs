@@ -121,7 +121,10 @@ impl<'a> Lowering<'a> {
             return Err(mismatch(self));
         }
         let convert = |((value, given), wanted): (Word, Kind)| value.convert(given, wanted).exact(wanted);
-        let values: Vec<_> = words.into_iter().zip(expected).map(convert).collect();
+        let mut values: Vec<_> = words.into_iter().zip(expected).map(convert).collect();
+        if works_on_bytes(function) {
+            self.widen_operands(function, arguments, &mut values);
+        }
         if kind == Kind::Record {
             let address = values[0].clone();
             return self.invoke(function, values, false, None).map(|_| address);
@@ -245,11 +248,6 @@ impl<'a> Lowering<'a> {
         is_used: bool,
         element: Element<'a>,
     ) -> Result<Scalar> {
-        if works_on_bytes(function) {
-            for (operand, _) in operands.iter_mut().zip(function.words()).filter(|(_, kind)| *kind == Kind::Pointer) {
-                *operand = self.widened(operand.clone());
-            }
-        }
         self.note_barrier(function);
         if self.should_inline(function) {
             let result = self.inline(function, operands, element)?;

@@ -121,6 +121,22 @@ impl Lowering<'_> {
         Ok(if (may_be_container && !is_new) || is_header { self.widened(value) } else { value })
     }
 
+    /// Lets a function that works on bytes run from one member into the next. A pointer to a struct that holds all the
+    /// bytes stays as it is, so that what the call shows of it is known afterwards.
+    pub fn widen_operands(&self, function: Symbol, arguments: &[ExprId], operands: &mut [Scalar]) {
+        let unit = self.unit;
+        let is_counted_last = function.name().starts_with("mem");
+        let length = operands.last().and_then(Scalar::as_int).filter(|_| is_counted_last);
+        for ((operand, &argument), kind) in operands.iter_mut().zip(arguments).zip(function.words()) {
+            let record = unit.record_pointee(unit.without_conversions_of_pointer(argument));
+            let size = record.and_then(|record| unit.size(record));
+            let stays_inside = length.zip(size).is_some_and(|(length, size)| length as u64 <= size);
+            if kind == Kind::Pointer && !stays_inside {
+                *operand = self.widened(operand.clone());
+            }
+        }
+    }
+
     /// `pointer` with the reach of its whole block. The window goes before any arithmetic, which it would bound.
     pub fn widened(&self, pointer: Scalar) -> Scalar {
         let Spine { start, steps } = Spine::of(&pointer.expr);
