@@ -211,8 +211,8 @@ fn base() {
         BYTES,
         "
         a := alloc(8); k := @number(a); p := @address(k + (m & 7)); q := @address(k + (m & 3)); i := @i8(n);
-        x := @u8[p + i];
-        @i8[p + i] := 1; // proved
+        @i8[p + i] := 1;
+        x := @u8[p + i]; // proved
         if m = 0 then x := @u8[p + (i + 1)]; // aborts
         if m = 8 then x := @u8[p + (i - 1)]; // aborts
         if m = 4 then x := @u8[q + i]; // aborts
