@@ -11,7 +11,7 @@ use pcc_format::instruction::Var;
 use pcc_format::limits::BLOCK_UNITS;
 
 /// How many facts are kept at once. The oldest makes way for a new one.
-pub const FACTS: usize = 24;
+pub const FACTS: usize = 40;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Fact {

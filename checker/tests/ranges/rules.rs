@@ -223,6 +223,32 @@ fn base() {
 }
 
 #[test]
+fn an_inner_loop_keeps_the_facts_of_two_outer_ones() {
+    assert_verdicts(
+        BYTES,
+        "
+        a := alloc(16); b := alloc(16); c := alloc(16); d := alloc(16); e := alloc(32);
+        sizes := @constant(@u8: 1, 1, 1, 1, 1, 200); k := 0; total := 0; more := 0; i := 0;
+        while i < 2 do {
+          j := 0;
+          while j < 3 do {
+            size := @u8[sizes + k]; p := a + total; q := b + total; r := c + total; s := d + total; t := e + more;
+            at := @u8(n);
+            while not at & 128 do {
+              x := @u8[p + at];
+              y := @u8[q + at]; // proved
+              if x < y then x := @u8[r + at] else x := @u8[s + at];
+              at := x | 128
+            };
+            x := @u8[t + (at & 127)]; // aborts
+            k := k + 1; total := total + size; more := more + (size + 1); j := j + 1
+          };
+          i := i + 1
+        }",
+    );
+}
+
+#[test]
 fn a_running_total_keeps_an_address() {
     assert_verdicts(
         BYTES,

@@ -13,7 +13,7 @@ use pcc_format::instruction::Var;
 use std::collections::BTreeMap;
 
 /// The rest of the checker's list is left to the facts of the body.
-const STATED_FACTS: usize = 18;
+const STATED_FACTS: usize = 24;
 const NARROWINGS: u32 = 2;
 const MEASURES: usize = 8;
 /// After this many runs of one visit, whatever still changes is given up.
