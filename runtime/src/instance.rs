@@ -50,7 +50,7 @@ impl<'m, H: Host> Instance<'m, H> {
 
     /// What ended the instance, if anything has.
     pub fn fault(&self) -> Option<Error> {
-        if let Phase::Ended(status) = self.server.phase { Some(Problem::Ended(status).into()) } else { None }
+        self.server.runner().err().map(Error::from)
     }
 
     /// The steps and checks of the latest call, and the most cells and memory since the start.
@@ -114,10 +114,12 @@ enum Phase {
 
 /// An instance without its host, so that there is one copy of this code.
 struct Server<'m> {
-    runner: Runner<'m>,
+    /// It goes when the instance ends, so that a module which has filled the heap leaves room for the next.
+    runner: Option<Runner<'m>>,
     phase: Phase,
-    /// The totals when the latest call began.
+    /// The totals when the latest call began, and when it last came back.
     before: Usage,
+    after: Usage,
 }
 
 impl<'m> Server<'m> {
@@ -125,17 +127,24 @@ impl<'m> Server<'m> {
         if !module.functions().any(|function| function.is_export()) {
             return Err(Problem::NotAModule.into());
         }
-        let runner = module.runner(&[], limits, host)?;
-        let mut server = Self { runner, phase: Phase::Called, before: Usage::default() };
+        let runner = Some(module.runner(&[], limits, host)?);
+        let mut server = Self { runner, phase: Phase::Called, before: Usage::default(), after: Usage::default() };
         server.advance(u64::MAX, host, &mut []).map(|_| server)
     }
 
-    fn function(&self, index: u32) -> Option<Function<'m>> {
-        self.runner.links.get(index as usize).map(|link| link.function)
+    fn runner(&self) -> Result<&Runner<'m>, Problem> {
+        match self.phase {
+            Phase::Ended(status) => Err(Problem::Ended(status)),
+            _ => self.runner.as_ref().ok_or(Problem::Ended(Status::Interrupted)),
+        }
+    }
+
+    fn function(&self, index: u32) -> Result<Option<Function<'m>>, Problem> {
+        Ok(self.runner()?.links.get(index as usize).map(|link| link.function))
     }
 
     fn find(&self, name: &str) -> Result<u32, Problem> {
-        let mut functions = self.runner.links.iter().map(|link| link.function);
+        let mut functions = self.runner()?.links.iter().map(|link| link.function);
         let found = functions.find(|function| function.is_export() && function.encoded_name() == name.as_bytes());
         found.map(|function| function.index()).ok_or_else(|| Problem::UnknownExport(Name::new(name.as_bytes())))
     }
@@ -143,24 +152,23 @@ impl<'m> Server<'m> {
     fn abandon(&mut self) {
         match self.phase {
             Phase::Called => self.phase = Phase::Waiting,
-            Phase::Running => self.phase = Phase::Ended(Status::Interrupted),
+            Phase::Running => (self.phase, self.runner) = (Phase::Ended(Status::Interrupted), None),
             Phase::Waiting | Phase::Ended(_) => {}
         }
     }
 
     fn begin(&mut self, export: u32, arguments: &[Argument<'_>]) -> Result<(), Error> {
         self.abandon();
-        if let Phase::Ended(status) = self.phase {
-            return Err(Problem::Ended(status).into());
-        }
-        let function = self.function(export).filter(Function::is_export);
+        let function = self.function(export)?.filter(Function::is_export);
         let function = function.ok_or_else(|| Problem::UnknownExport(Name::new(b"at that index")))?;
         let fitting = function.arguments().zip(arguments).take_while(|(wanted, given)| given.fits(*wanted)).count();
         if fitting != function.arguments().count() || fitting != arguments.len() {
             return Err(Problem::WrongArgument(Name::new(function.encoded_name()), fitting as u8).into());
         }
-        (self.phase, self.before) = (Phase::Called, self.runner.usage());
-        self.runner.call(export);
+        (self.phase, self.before) = (Phase::Called, self.after);
+        if let Some(runner) = &mut self.runner {
+            runner.call(export);
+        }
         Ok(())
     }
 
@@ -170,28 +178,29 @@ impl<'m> Server<'m> {
         host: &mut dyn Host,
         arguments: &mut [Argument<'_>],
     ) -> Result<Progress<Number>, Error> {
-        if let Phase::Called | Phase::Running = self.phase {
-            self.runner.admit(fuel)?;
+        if let (Phase::Called | Phase::Running, Some(runner)) = (self.phase, &mut self.runner) {
+            runner.admit(fuel)?;
             // It stays so if the host panics.
             self.phase = Phase::Ended(Status::Interrupted);
-            self.phase = match self.runner.advance(fuel, host, arguments) {
+            self.phase = match runner.advance(fuel, host, arguments) {
                 Progress::Paused => Phase::Running,
                 Progress::Done(halt) if halt.stop == Stop::Await => Phase::Waiting,
                 Progress::Done(halt) => Phase::Ended(halt.status()),
             };
+            self.after = runner.usage();
         }
-        let request = self.runner.request;
-        match (self.phase, self.function(request.export)) {
-            (Phase::Ended(status), _) => Err(Problem::Ended(status).into()),
-            (Phase::Waiting, Some(export)) => {
-                Ok(Progress::Done(Number::from_bits(export.result(), request.reply as u64)))
-            }
-            _ => Ok(Progress::Paused),
+        if let Phase::Ended(_) = self.phase {
+            self.runner = None;
         }
+        let request = self.runner()?.request;
+        Ok(match (self.phase, self.function(request.export)?) {
+            (Phase::Waiting, Some(export)) => Progress::Done(Number::from_bits(export.result(), request.reply as u64)),
+            _ => Progress::Paused,
+        })
     }
 
     fn usage(&self) -> Usage {
-        let mut usage = self.runner.usage();
+        let mut usage = self.after;
         usage.steps = usage.steps.saturating_sub(self.before.steps);
         usage.checks = usage.checks.saturating_sub(self.before.checks);
         usage
