@@ -21,6 +21,7 @@ fn a_bad_access_aborts_at_its_line() {
         ("return *(volatile int *)0x40000000;", Cause::NotAnAddress),
         ("struct s s = {0}; char *p = (char *)s.a; return ((struct s *)p)->a[2];", Cause::OutOfBounds),
         ("struct s s = {0}; memset(s.a, 0, 13);", Cause::OutOfBounds),
+        ("struct { struct s all[1]; int more[3]; } t; memset(t.all + 1, 0, 12);", Cause::OutOfBounds),
         ("char *p = \"ab\"; *p = 0;", Cause::ReadOnly),
         ("static const int table[] = {1, 2}; *(int *)table = 0;", Cause::ReadOnly),
         ("int n = 0; n = 1 / n;", Cause::DivisionByZero),
