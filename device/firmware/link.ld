@@ -14,7 +14,7 @@ MEMORY {
 SECTIONS {
     .text : { KEEP(*(.vectors)) *(.text*) *(.rodata*) . = ALIGN(8); } > FLASH
 
-    .stack (NOLOAD) : { stack_bottom = .; . += 8K; stack_top = .; } > RAM
+    .stack (NOLOAD) : { stack_bottom = .; . += 12K; stack_top = .; } > RAM
     .data : ALIGN(8) { data_start = .; *(.data*) . = ALIGN(8); data_end = .; } > RAM AT > FLASH
     .bss (NOLOAD) : { *(.bss*) . = ALIGN(8); bss_end = .; } > RAM
 

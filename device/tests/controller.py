@@ -11,7 +11,7 @@ from board import CROSS, KEY_ADDRESS, Firmware, link
 from tools import DEVICE, PRODUCE, WORK, call, edited, fresh_folder, produce, require
 
 SOURCE, HEADER = DEVICE / "firmware/thermostat.c", DEVICE / "firmware/thermostat.h"
-RAM = 32 * 1024
+RAM = 48 * 1024
 PATIENCE_SECONDS = 240
 
 

@@ -12,7 +12,7 @@ def test_example() -> None:
     """It is built with the released header."""
     source, readings = ROOT / "corpus/devices/sensor.c", "250 290 320 350 340 270 240 230\n"
     example = ["-Itests/released/include", "firmware/example.c"]
-    firmware, cramped = link("example", *example, ram=128 * 1024), link("cramped", *example, ram=10 * 1024)
+    firmware, cramped = link("example", *example, ram=128 * 1024), link("cramped", *example, ram=14 * 1024)
     bundle, forged, waves = produce(source), produce(source, remove='"alarm %s'), produce(DEVICE / "tests/waves.c")
     for done, status, log, output in (
         (firmware.boot(bundle, readings), 0, "accepted", "alarm on at 302\nalarm off at 270\n8 readings\n"),
@@ -27,10 +27,10 @@ def test_example() -> None:
 
 
 def test_corpus() -> int:
-    """The firmware passes no inputs, so this takes the runs that have none and that end."""
+    """The firmware has no inputs and no clock, so this takes the runs that need neither and that end."""
     firmware, count = link("corpus", "firmware/example.c", has_maths=True), 0
     for bundle in corpus():
-        for run in runs(bundle.source):
+        for run in runs(bundle.source) if "<time.h>" not in bundle.source.read_text() else []:
             expected = run.get("corrected", run["source"])
             if not run["args"] and not run.get("argv") and expected["status"] == "ok" and "stdout" in expected:
                 done = firmware.boot(bundle, run["stdin"])

@@ -1,8 +1,8 @@
 /* Its constants stay in flash. */
 #include <stdio.h>
 
-static const unsigned char table[100 * 1024] = {[0] = 1, [5000] = 42, [100 * 1024 - 1] = 7};
+static const unsigned char table[BYTES] = {[0] = 1, [BYTES / 2] = 42, [BYTES - 1] = 7};
 
 int main(void) {
-    return table[5001 + getchar()] != 42;
+    return table[BYTES / 2 + 1 + getchar()] != 42;
 }
