@@ -96,3 +96,17 @@ fn the_papers_rules_give_way_when_a_wide_block_is_read_anywhere_many_times() {
         optimized(&format!("input n; output y; p := cons({}1); {reads}", "0, ".repeat(5_000)), true);
     assert!(!optimization.notices.is_empty());
 }
+
+#[test]
+fn the_ranges_of_a_deep_nest_are_sought_in_its_inner_loops_alone() {
+    let nest = |levels: usize| {
+        let heads: String = (0..levels).map(|at| format!("i{at} := 0; while i{at} < 2 do {{ ")).collect();
+        let ends: String = (0..levels).rev().map(|at| format!("; i{at} := i{at} + 1 }}")).collect();
+        optimized(&format!("@keep_aborts; p := cons(1, 2); {heads} x := [p + i{}]; print(x) {ends}", levels - 1), false)
+            .0
+    };
+    let (searched, deep) = (nest(8), nest(100));
+    assert!(searched.notices.is_empty() && searched.doubts.is_empty());
+    assert_notice(&deep, "fewer checks are proved");
+    assert!(deep.doubts.iter().all(|(_, doubt)| doubt.cause == pcc_analysis::Cause::NoMeasure));
+}

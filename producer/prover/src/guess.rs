@@ -13,6 +13,10 @@ use std::collections::BTreeMap;
 /// A bound beyond this comes from widening, and says nothing.
 const FAR: i64 = 1 << 30;
 
+/// Guesses pair counters with each other, so only so many of a loop's are looked at.
+const COUNTERS: usize = 24;
+const GUESSES: usize = 128;
+
 /// The state on entry to a loop.
 #[derive(Clone, Copy)]
 pub struct Entry<'e> {
@@ -73,10 +77,25 @@ impl Entry<'_> {
         })
     }
 
+    /// The variables that each round moves. If there are too many, those that it compares come first.
+    fn counters(&self) -> Vec<Var> {
+        let changed = self.body.changes.keys().copied();
+        let mut counters: Vec<Var> = changed.filter(|&var| self.step(var) != 0 && self.is_usable(var)).collect();
+        if counters.len() > COUNTERS {
+            counters.sort_by_cached_key(|&var| !self.is_compared(var));
+            counters.truncate(COUNTERS);
+        }
+        counters
+    }
+
+    fn is_compared(&self, var: Var) -> bool {
+        self.body.comparisons.iter().any(|sum| sum.factor(Atom::value(var)) != 0)
+    }
+
     /// The sums that may be at least 0 at the loop's head, the likeliest to matter first.
     pub fn facts(&self) -> Vec<Linear> {
         let body = self.body;
-        if !self.walk.path.is_reachable || matches!(self.filter, Filter::Nothing) {
+        if !self.walk.path.is_reachable || body.is_given_up() || matches!(self.filter, Filter::Nothing) {
             return Vec::new();
         }
         let (mut holding, mut zeros) = (Vec::new(), Vec::new());
@@ -90,7 +109,8 @@ impl Entry<'_> {
         holding.retain(|sum| measure(sum).is_none());
         zeros.retain(|sum| measure(sum).is_none());
         guesses.extend(&holding);
-        for (&var, _) in body.changes.iter().filter(|&(&var, _)| self.step(var) != 0 && self.is_usable(var)) {
+        let counters = self.counters();
+        for &var in &counters {
             let (range, at) = (self.range(var), self.range(var).values());
             // Of a running total only the greatest step is known, so it makes up for nothing.
             let is_total = body.changes[&var].is_total;
@@ -126,7 +146,7 @@ impl Entry<'_> {
             guesses.extend(length(*base).plus(end, -1));
         }
         // In `while (n--) *p++`, what is left of the count fits what is left of the block.
-        let moving = || body.changes.keys().copied().filter(|&var| self.is_usable(var));
+        let moving = || counters.iter().copied();
         for pointer in moving().filter(|&var| self.step(var) > 0 && self.range(var).is_address()) {
             let least = Linear::int(self.range(pointer).length.0.into());
             let room = if self.has_open_length(pointer) { length(pointer) } else { least }.plus(&value(pointer), -1);
@@ -141,6 +161,7 @@ impl Entry<'_> {
             let is_relation = guess.terms().nth(1).is_some();
             if is_relation
                 && guess.terms().all(|(atom, _)| atom.variable().is_none_or(|var| self.is_usable(var)))
+                && kept.len() < GUESSES
                 && !kept.contains(&guess)
             {
                 kept.push(guess);
@@ -166,13 +187,12 @@ impl Entry<'_> {
     /// The measures that the loop may have, those of fewest rounds first.
     pub fn measures(&self, at_head: impl Fn(Var) -> Range) -> Vec<Measure> {
         let body = self.body;
-        let is_compared = |var: Var| body.comparisons.iter().any(|sum| sum.factor(Atom::value(var)) != 0);
         let mut sums = Vec::new();
         for (&var, change) in
             body.changes.iter().filter(|&(&var, _)| self.is_usable(var) && at_head(var) != Range::ANYTHING)
         {
             let at = at_head(var).values();
-            if change.steps.is_some() || is_compared(var) {
+            if change.steps.is_some() || self.is_compared(var) {
                 sums.extend(
                     [Linear::int(at.hi).plus(&value(var), -1), value(var).plus(&Linear::int(at.lo), -1)]
                         .into_iter()

@@ -117,7 +117,8 @@ impl Invariant {
     pub fn enter(&mut self, entry: &Entry<'_>, guesses: Vec<Linear>) {
         for &var in entry.body.changes.keys() {
             let Var::Local(index) = var else { continue };
-            let added = if entry.outline.is_carried(var) { Range::NOTHING } else { Range::ANYTHING };
+            let is_sought = entry.outline.is_carried(var) && !entry.body.is_given_up();
+            let added = if is_sought { Range::NOTHING } else { Range::ANYTHING };
             self.locals.entry(index).or_insert_with(|| Local { added, ..Local::default() });
         }
         self.guess(guesses);
@@ -175,12 +176,16 @@ impl Invariant {
     /// outermost loop's next run, unless this loop had to be run again anyway. That keeps deep nests cheap.
     pub fn revise(&mut self, entry: &Entry<'_>, is_outermost: bool, wants_measure: bool) -> Revision {
         self.runs += 1;
-        let is_first_round = !self.has_run && self.locals.values().any(|local| local.returned != Range::NOTHING);
+        let is_first_round = !self.has_run
+            && !entry.body.is_given_up()
+            && self.locals.values().any(|local| local.returned != Range::NOTHING);
         self.has_run |= is_first_round;
         let has_new_strides = is_first_round && self.find_strides(entry);
         let revision = if self.weaken(entry) || has_new_strides {
             self.is_weakened = true;
             Revision::Due
+        } else if entry.body.is_given_up() {
+            Revision::None
         } else if !entry.is_last_run && self.narrow(entry) {
             if self.is_weakened || is_outermost { Revision::Due } else { Revision::Deferred }
         } else {

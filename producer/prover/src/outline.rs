@@ -9,6 +9,7 @@ use std::collections::BTreeMap;
 
 /// Longer lists would only crowd out each other's guesses.
 const HINTS: usize = 24;
+const SEARCHED_LEVELS: u32 = 8;
 
 /// How a loop changes a variable.
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,6 +29,8 @@ pub struct Loop {
     pub accesses: Vec<(Var, Linear)>,
     /// The least constant that it divides by, as far as a measure can say.
     pub divisor: Option<i32>,
+    /// How many levels of loops lie inside it.
+    levels: u32,
 }
 
 #[derive(Debug, Default)]
@@ -82,6 +85,7 @@ impl Outline {
                 Op::End => {
                     if let Some((head, closed)) = open.pop().flatten() {
                         found.changes = closed.changes.keys().map(|&var| (var, closed.changes[&var])).collect();
+                        found.levels = closed.levels + 1;
                         outline.loops.insert(head, closed);
                     }
                 }
@@ -158,6 +162,11 @@ impl Outline {
 }
 
 impl Loop {
+    /// Each level of a nest multiplies the runs of those inside it, so nothing is sought of what the outer ones change.
+    pub fn is_given_up(&self) -> bool {
+        self.levels >= SEARCHED_LEVELS
+    }
+
     fn divides(&mut self, by: Option<i32>) -> Guess {
         self.divisor = self.divisor.into_iter().chain(by.filter(|&by| by > 1).map(|by| by.min(256))).min();
         (None, None)
@@ -165,6 +174,7 @@ impl Loop {
 
     fn take_in(&mut self, more: Self) {
         self.divides(more.divisor);
+        self.levels = self.levels.max(more.levels);
         for (var, change) in more.changes {
             let known = self.changes.entry(var).or_insert(change);
             known.is_total |= change.is_total;

@@ -5,7 +5,7 @@ use crate::encode::encode;
 use crate::filter::{Filter, Use};
 use crate::guess::preconditions;
 use crate::loops::Invariant;
-use crate::outline::Outline;
+use crate::outline::{Loop, Outline};
 use crate::run::{Findings, Run};
 use crate::widen::widen;
 use crate::{Cause, Doubt, Options, Proof};
@@ -137,6 +137,7 @@ impl<'a> Solver<'a> {
     pub fn solve(mut self) -> Result<Proof> {
         let earlier = self.options.earlier.filter(|earlier| !earlier.ranges.is_empty());
         let mut is_coarse = earlier.is_some_and(|earlier| earlier.is_coarse);
+        is_coarse |= self.outlines.iter().flat_map(|outline| outline.loops.values()).any(Loop::is_given_up);
         // A loop with no measure is never removed. A program that has one needs measures only for what is removed.
         let endless = earlier
             .iter()
