@@ -87,7 +87,7 @@ def link(name: str, *arguments: object, ram: int = AMPLE_RAM, has_maths: bool = 
     archive, path = library(has_maths), WORK / f"{name}.elf"
     flags = ["-mcpu=cortex-m4", "-mthumb", "-Os", "-ffunction-sections", "-fdata-sections", "-ffreestanding"]
     layout = ["-nostdlib", "-Tfirmware/link.ld", f"-Wl,--gc-sections,-z,noexecstack,--defsym=ram_bytes={ram}"]
-    own = [f"-I{DEVICE / 'include'}", f"-I{DEVICE / 'firmware'}", "firmware/board.c", "firmware/string.c"]
+    own = [f"-I{DEVICE / 'include'}", f"-I{DEVICE / 'firmware'}", "firmware/board.c"]
     call("arm-none-eabi-gcc", *WARNINGS, *flags, *layout, *arguments, *own, archive, "-o", path, env=CROSS)
     rows = [row.split() for row in call("arm-none-eabi-size", "-A", path, env=CROSS).splitlines()]
     size = {row[0]: int(row[1]) for row in rows if len(row) == 3 and row[1].isdigit()}

@@ -143,7 +143,8 @@ impl<'r> At<'r> {
 
 #[inline(always)]
 pub fn get(slots: &[Slot], index: usize) -> i64 {
-    likely(index < slots.len()).map_or(0, |()| slots[index].get())
+    // A build for size would leave a call to `map_or` here.
+    if let Some(()) = likely(index < slots.len()) { slots[index].get() } else { 0 }
 }
 
 #[inline(always)]
@@ -277,13 +278,21 @@ mod compact {
     }
 
     /// Runs from the target, until an instruction leaves.
+    #[inline(never)]
     pub fn run<'r>(core: &mut Core<'r, '_>, mut frame: &'r Frame) {
-        while let Some([before, inst, ..]) = core.code.get(core.target.wrapping_sub(1)..) {
-            match (before.next)(core, &inst.fields, frame) {
-                Step::Next => core.target += 1,
-                Step::Goto => frame = core.frame(core.base).unwrap_or_default(),
-                Step::Leave => break,
+        'jumps: while let Some([before, code @ ..]) = core.code.get(core.target.wrapping_sub(1)..) {
+            let (mut handler, mut rest) = (before.next, code);
+            while let [inst, later @ ..] = rest {
+                match handler(core, &inst.fields, frame) {
+                    Step::Next => (core.target, handler, rest) = (core.target + 1, inst.next, later),
+                    Step::Goto => {
+                        frame = core.frame(core.base).unwrap_or_default();
+                        continue 'jumps;
+                    }
+                    Step::Leave => return,
+                }
             }
+            return;
         }
     }
 }
