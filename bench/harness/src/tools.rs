@@ -17,7 +17,7 @@ const WASM: &str = "--target=wasm32-wasi";
 const SMALLEST: &str = "-Wl,--strip-all,--gc-sections,--compress-relocations";
 /// The default of 64 KiB is too small for some programs.
 const LARGE_STACK: &str = "-Wl,-z,stack-size=1048576";
-const IMPORT_LIBC: &str = "-Wl,--no-entry,--allow-undefined,--export-if-defined=main,--export-if-defined=__main_void";
+const IMPORT_LIBC: &str = "-Wl,--no-entry,--allow-undefined,--export-if-defined=main,--export-if-defined=__main_void,--export-if-defined=__main_argc_argv";
 
 pub struct Tools {
     /// The folder `bench`.

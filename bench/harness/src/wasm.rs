@@ -62,6 +62,14 @@ impl Interpreter {
                 })
             },
         )?;
+        // There are no arguments.
+        linker.func_wrap(WASI, "args_sizes_get", |mut caller: Caller<Streams>, count: u32, bytes: u32| {
+            for address in [count, bytes] {
+                memory(&caller).data_mut(&mut caller)[address as usize..][..4].fill(0);
+            }
+            SUCCESS
+        })?;
+        linker.func_wrap(WASI, "args_get", |_: u32, _: u32| SUCCESS)?;
         linker.func_wrap(WASI, "fd_close", |_: u32| SUCCESS)?;
         linker.func_wrap(WASI, "fd_seek", |_: u32, _: i64, _: u32, _: u32| NOT_SUPPORTED)?;
         linker.func_wrap(WASI, "fd_fdstat_get", |_: u32, _: u32| NOT_SUPPORTED)?;
@@ -85,11 +93,14 @@ impl Interpreter {
     }
 }
 
+fn memory(caller: &Caller<Streams>) -> wasmi::Memory {
+    caller.get_export("memory").and_then(Extern::into_memory).expect("a WASI module exports its memory")
+}
+
 /// Calls `each` on the buffers of an I/O vector, and stores how many bytes it moved.
 fn transfer(mut caller: Caller<Streams>, addresses: [u32; 3], each: fn(&mut Streams, &mut [u8]) -> usize) -> i32 {
     let [vectors, count, done] = addresses.map(|value| value as usize);
-    let memory = caller.get_export("memory").and_then(Extern::into_memory).expect("a WASI module exports its memory");
-    let (memory, streams) = memory.data_and_store_mut(&mut caller);
+    let (memory, streams) = memory(&caller).data_and_store_mut(&mut caller);
     let mut total = 0;
     for vector in (vectors..).step_by(8).take(count) {
         let word = |at: usize| u32::from_le_bytes(std::array::from_fn(|byte| memory[at + byte])) as usize;
