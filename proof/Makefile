@@ -2,6 +2,8 @@
 # `make compare` holds the Rust checker and runtime to that model, and `make weaken` shows that this can fail.
 
 CASES = 3000
+# The safe programs that must have a certificate of proved rules alone. console.c has removals that rest on others.
+INSIDE = buffer_and_length checked_header masked_ring pointer_runs_to_end
 FOLDERS = -Q language Pcc -Q checker Pcc -Q soundness Pcc -Q ranges Pcc -Q results Pcc
 SOURCES = $(wildcard language/*.v checker/*.v soundness/*.v ranges/*.v) results/Theorems.v results/Examples.v
 MODEL = sexp.ml reader.ml search.ml claims.ml certificates.ml runs.ml main.ml
@@ -37,7 +39,7 @@ binaries:
 corpus: build/model binaries
 	./produce-corpus $(BINARIES)/pcc-produce build/corpus
 	$(COMPARE) bundles build/corpus/*/*.pcc
-	$(COMPARE) inside build/corpus/safe/*.pcc
+	$(COMPARE) inside $(INSIDE:%=build/corpus/safe/%.pcc)
 
 random: build/model binaries
 	$(COMPARE) random $(CASES)
