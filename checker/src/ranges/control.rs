@@ -285,14 +285,15 @@ impl<A: Advice> Ranges<'_, A> {
         self.walk.locals.resume(frame.start, &mut frame.exit.locals)
     }
 
-    /// Rule `serve`: where every round of an outermost loop begins with `@await`, steps count from there.
+    /// Rule `serve`: where every round of an outermost loop begins with the first `@await`, steps count from there.
+    /// Only then is all that went before part of loading.
     pub fn await_call(&mut self) -> Result<()> {
-        let (is_outermost, steps) =
-            (self.walk.depth == 2 && !self.program.interface.is_empty(), self.walk.path.cost.steps);
+        let is_first = !core::mem::replace(&mut self.walk.has_awaited, true);
+        let (is_outermost, steps) = (self.walk.depth == 2, self.walk.path.cost.steps);
         let frame = self.frame(self.innermost())?;
-        if is_outermost
+        if is_first
+            && is_outermost
             && frame.is_loop
-            && !frame.is_serving
             && frame.back.is_none()
             && steps < u64::MAX
             && steps <= frame.head.steps.saturating_add(2)

@@ -34,13 +34,28 @@ pub struct Walk<'a> {
     pub unset: Vec<bool>,
     pub fresh: Vec<Fresh>,
     pub summary: Summary,
+    /// Whether an `@await` has been met. Only the main program has any.
+    pub has_awaited: bool,
 }
 
 impl<'a> Walk<'a> {
     pub fn new(budget: &'a Budget) -> Self {
         let (procedure, uses_facts, spare, path, frames, depth, origins, unset, fresh, summary) = Default::default();
         let locals = Trail::new(budget);
-        Self { procedure, uses_facts, locals, spare, path, frames, depth, origins, unset, fresh, summary }
+        Self {
+            procedure,
+            uses_facts,
+            locals,
+            spare,
+            path,
+            frames,
+            depth,
+            origins,
+            unset,
+            fresh,
+            summary,
+            has_awaited: false,
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod harness;
 mod operators;
+mod premises;
 mod programs;
 mod random;
 mod rules;

@@ -8,7 +8,7 @@ use pcc_runtime::Status;
 const BYTES: &str = "@numbered; @keep_aborts; input m, n; @layout 1 (4); @layout 2 (8: 0, 4, 4); @layout 3 (8);";
 const CELLS: &str = "@keep_aborts; input m, n;";
 
-fn assert_verdicts(header: &str, body: &str) -> Subject {
+pub fn assert_verdicts(header: &str, body: &str) -> Subject {
     let subject = Subject::new(&format!("{header}\n{body}"));
     let optimization = pcc_analysis::optimize(&subject.program).unwrap();
     let inputs: Vec<[i64; 2]> = EDGES.iter().flat_map(|&m| EDGES.map(|n| [m, n])).collect();
@@ -24,7 +24,7 @@ fn assert_verdicts(header: &str, body: &str) -> Subject {
                 Status::Abort { statement, .. } => std::ptr::eq(subject.program.statement(statement).unwrap(), stmt),
                 _ => false,
             };
-            assert!(inputs.iter().any(aborts_here), "line {line} never aborts");
+            assert!(inputs.iter().any(aborts_here), "line {line} never aborts in {body}");
             let forged = pcc_analysis::forge_assuming(&subject.program, &[], &[index]).unwrap();
             assert_eq!(verify(&forged.bundle, &forged.pin).unwrap_err().code(), "unproved", "line {line}");
         }
@@ -589,13 +589,21 @@ fn policies_that_are_not_met() {
 
 #[test]
 fn serve() {
-    let module = |before: &str| {
-        let text = format!(
-            "@numbered; @keep_aborts; @export \"f\" () void; while 1 do {{ {before} k := @await(); @reply(k) }}"
-        );
-        let subject = Subject::new(&text);
+    let steps = |body: &str| {
+        let body = body.replace("ANSWER", "k := @await(); @reply(k);").replace("WORK", &"putc(1);".repeat(20));
+        let subject = Subject::new(&format!("@numbered; @keep_aborts; @export \"f\" () void; {body}"));
         subject.check(&subject.certificate()).unwrap().bound().map(|bound| bound.steps)
     };
-    assert_eq!(module(""), Some(3));
-    assert_eq!(module("c := getc(); if c then continue;"), None);
+    assert_eq!(steps("while 1 do { ANSWER }"), Some(3));
+    assert_eq!(steps("WORK while 1 do { ANSWER }"), Some(3));
+    for body in [
+        "c := getc(); while 1 do { if c then continue; ANSWER }",
+        "while 1 do { WORK ANSWER }",
+        "c := getc(); if c then while 1 do { ANSWER }",
+        "k := @await(); WORK @reply(k); while 1 do { ANSWER }",
+        "while 1 do { ANSWER if k then break } WORK while 1 do { ANSWER }",
+    ] {
+        assert_eq!(steps(body), None, "{body}");
+    }
+    assert!(steps("c := getc(); WORK if c then { ANSWER }") > Some(20));
 }
