@@ -65,8 +65,8 @@ impl Verdict {
         let bound = accepted.bound().map(|bound| Bound { steps: bound.steps, depth: bound.depth, bytes: bound.bytes });
         Self {
             bound: bound.unwrap_or_default(),
-            checks: accepted.checks().into(),
-            checks_proved: accepted.checks_proved().into(),
+            checks: accepted.checks(),
+            checks_proved: accepted.checks_proved(),
             policies: POLICIES.iter().filter(|(_, it)| accepted.require(*it).is_ok()).map(|(bit, _)| bit).sum(),
             keeps_aborts: accepted.keeps_aborts(),
         }

@@ -43,6 +43,7 @@ impl Default for Options {
     }
 }
 
+#[allow(clippy::large_enum_variant, reason = "on a device, a box that cannot be allocated would abort")]
 pub(crate) enum Code {
     Interpreted(Translation),
     #[cfg(feature = "native")]

@@ -101,7 +101,7 @@ pub fn measure(tools: &Tools, workload: &Workload) -> Result<Speed> {
     };
 
     let (name, group) = (workload.name.clone(), workload.group.clone());
-    let (checks, checks_proved) = (accepted.checks().into(), accepted.checks_proved().into());
+    let (checks, checks_proved) = (accepted.checks(), accepted.checks_proved());
     let (left, all) = (tools.count(&proved, &workload.inputs)?, tools.count(&unproved, &workload.inputs)?);
     let (unchecked, is_hollow) = (1.0 - left.checks as f64 / all.checks.max(1) as f64, left.steps < all.steps / 10);
     let (times, loads) = ([f64::MAX; 8], [f64::MAX; 8]);

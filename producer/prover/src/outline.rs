@@ -225,7 +225,7 @@ fn carried(recording: &Recording<'_>, procedure: &Procedure<'_>) -> Vec<bool> {
             // Two branches that both assign a variable, as for `?:`, are taken to cover what follows.
             let is_second_branch = earlier.is_some_and(|earlier| earlier.0 == here.0 && earlier.1 + 1 == here.1);
             assigned_by_all[local as usize] = is_second_branch.then_some(heads);
-            if !earlier.is_some_and(|earlier| open.get(earlier.0) == Some(&earlier.1)) {
+            if earlier.is_none_or(|earlier| open.get(earlier.0) != Some(&earlier.1)) {
                 assigned[local as usize] = Some(here);
             }
         }
