@@ -3,7 +3,7 @@
 #![no_main]
 
 #[path = "../../runtime/tests/agreement/reference/mod.rs"]
-#[allow(unused_imports, reason = "the tests use more of it")]
+#[allow(unused_imports, dead_code, reason = "the tests use more of it")]
 mod reference;
 
 use pcc_format::Pin;

@@ -192,3 +192,19 @@ fn bytes_that_may_hold_an_address_are_not_noted_as_plain() {
         ],
     );
 }
+
+#[test]
+fn a_proved_store_says_nothing_of_its_value() {
+    assert_verdicts(
+        "@keep_aborts; input m, n;",
+        "q := cons(1); p := cons(q); [p] := q + n; r := [p];
+        if r then print(1) else x := [p + 1] // aborts",
+    );
+}
+
+#[test]
+fn disposing_of_one_cell_does_not_take_its_block_off_the_bound() {
+    let body = "p := cons(m, n, m, n); x := [p + 1]; dispose(p); q := cons(x, x, x, x); print(p); print(q)";
+    let subject = assert_verdicts("@keep_aborts; input m, n;", body);
+    assert_eq!(subject.check(&subject.certificate()).unwrap().bound().unwrap().bytes, 8);
+}
