@@ -1,6 +1,10 @@
 //! Small programs that each abort, and would be proved if one premise of a rule were dropped.
 
+use crate::harness::Subject;
 use crate::rules::assert_verdicts;
+use pcc_checker::ranges::{advice::Reader, procedures::Declared, range::AS_ON_ENTRY, recording::Recording};
+use pcc_format::budget::Budget;
+use std::collections::BTreeSet;
 
 const HEADER: &str =
     "@numbered; @keep_aborts; input m, n; @layout 1 (4); @layout 2 (4, 4); @layout 3 (8); @layout 4 (1);";
@@ -207,4 +211,22 @@ fn disposing_of_one_cell_does_not_take_its_block_off_the_bound() {
     let body = "p := cons(m, n, m, n); x := [p + 1]; dispose(p); q := cons(x, x, x, x); print(p); print(q)";
     let subject = assert_verdicts("@keep_aborts; input m, n;", body);
     assert_eq!(subject.check(&subject.certificate()).unwrap().bound().unwrap().bytes, 8);
+}
+
+/// Any other origin would mean one block to the caller and another to the callee. No honest certificate has one.
+#[test]
+fn a_signature_names_only_the_origins_of_globals_and_of_the_parameter_before() {
+    let subject = Subject::new("@keep_aborts; global g; proc f(p) { g := p; return p } x := f(1); print(g); print(x)");
+    let (certificate, budget) = (subject.certificate(), Budget::new(usize::MAX));
+    let program = Recording::new(&subject.encoding, &certificate, &budget).unwrap().program;
+    let (mut rng, mut origins) = (fastrand::Rng::with_seed(1), [BTreeSet::new(), BTreeSet::new()]);
+    for _ in 0..200_000 {
+        let bytes = [(); 48].map(|()| rng.u8(..));
+        let read =
+            Reader::new(&bytes, &budget).and_then(|mut reader| Declared::read(&mut reader, &program, 0, 0, &budget));
+        for (seen, range) in origins.iter_mut().zip(read.iter().flat_map(|declared| &declared.ranges)) {
+            seen.insert(range.origin);
+        }
+    }
+    assert_eq!(origins, [BTreeSet::from([0, 1, AS_ON_ENTRY]), BTreeSet::from([0, 1])]);
 }
