@@ -155,3 +155,13 @@ fn a_call_goes_only_if_the_loops_of_its_callee_are_bounded() {
     called("1", "");
     called("0", "refused call-removed");
 }
+
+#[test]
+fn a_byte_heap_without_numbers_takes_no_ranges() {
+    let text = "@bytes; @keep_aborts; p := alloc(4); x := @u8[p]; putc(x)";
+    let mut certificate = case(text).certificate();
+    certificate.ranges = case(&text.replace("@bytes", "@numbered")).certificate().ranges;
+    assert!(certificate.ranges.is_some());
+    let refusal = pcc_checker::derive(&case(text).program.encode(), &certificate.to_bytes()).unwrap_err();
+    assert!(refusal.to_string().contains("heap"), "{refusal}");
+}

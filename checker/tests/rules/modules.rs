@@ -83,3 +83,12 @@ fn what_one_call_leaves_a_later_one_may_read() {
     module("if called then\n@reply(seen); // refused stale-operand\nseen := 1 // remove").check();
     module("seen := 2; @reply(seen);\nseen := 1 // remove").check();
 }
+
+#[test]
+fn a_borrowed_block_does_not_start_at_zero() {
+    let guard = "\nx := @ptr[p];\nif x then // fold\n@reply(1)";
+    let allocated = module(&format!("p := alloc(16) @layout 2;{guard}"));
+    allocated.check();
+    let guard = guard.replace("// fold", "");
+    module(&format!("p := @borrow(1, 16) @layout 2; // refused cell-type{guard}")).check_certificate_of(&allocated);
+}

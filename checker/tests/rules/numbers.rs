@@ -223,3 +223,10 @@ fn another_expression_is_another_path() {
     .all_fixed()
     .check_as_if("i & 2", "i & 1");
 }
+
+#[test]
+fn an_index_into_an_integer_is_an_integer() {
+    let text =
+        "@numbered; input a; p := a;\nx := @index(p, 1, 8);\nif x then // fold, refused guard-not-constant\nputc(1)";
+    case(text).check_as_if("p := a", "p := nil");
+}
