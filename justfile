@@ -20,7 +20,7 @@ ci:
 
 # Runs the property tests on many more programs.
 soak rounds="50":
-    PCC_ROUNDS={{rounds}} cargo test --workspace --test random
+    PCC_ROUNDS={{rounds}} cargo test --workspace --test random --test ranges
 
 # Builds the Coq proof, and compares the Rust checker with the proved one. It needs Coq.
 proof cases="3000":
