@@ -289,7 +289,8 @@ impl<A: Advice> Ranges<'_, A> {
     /// Only then is all that went before part of loading.
     pub fn await_call(&mut self) -> Result<()> {
         let is_first = !core::mem::replace(&mut self.walk.has_awaited, true);
-        let (is_outermost, steps) = (self.walk.depth == 2, self.walk.path.cost.steps);
+        let (is_outermost, steps) =
+            (self.walk.depth == 2 && !self.program.interface.is_empty(), self.walk.path.cost.steps);
         let frame = self.frame(self.innermost())?;
         if is_first
             && is_outermost

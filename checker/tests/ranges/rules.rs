@@ -606,4 +606,7 @@ fn serve() {
         assert_eq!(steps(body), None, "{body}");
     }
     assert!(steps("c := getc(); WORK if c then { ANSWER }") > Some(20));
+
+    let no_module = Subject::new("@numbered; @keep_aborts; while 1 do { k := @await() }");
+    assert_eq!(no_module.check(&no_module.certificate()).unwrap().bound(), None);
 }
